@@ -1,0 +1,17 @@
+from hybridkit._contracts.model import Model as Model
+from hybridkit._contracts.reader import Reader as Reader
+from hybridkit._contracts.reader import Request as Request
+from hybridkit._data import HOURS_PER_YEAR as HOURS_PER_YEAR
+from hybridkit._data import Array as Array
+from hybridkit._data import Place as Place
+from hybridkit._data import Table as Table
+from hybridkit._data import TimeSeries as TimeSeries
+from hybridkit._data import Value as Value
+from hybridkit._errors import HybridkitError as HybridkitError
+from hybridkit._errors import HybridkitWarning as HybridkitWarning
+from hybridkit._errors import InputError as InputError
+from hybridkit._errors import PluginError as PluginError
+from hybridkit._errors import suggest as suggest
+from hybridkit._errors import warn as warn
+from hybridkit._parameters import parameter as parameter
+from hybridkit.hookspecs import hookimpl as hookimpl

@@ -1,0 +1,1 @@
+"""The base classes that plugins extend, and the values that the core hands to them."""

@@ -1,0 +1,41 @@
+"""The contract of readers, which turn one table of a study into data."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from attrs import frozen
+
+from hybridkit._contracts.model import Model
+from hybridkit._data import Place, Table, TimeSeries
+
+
+@frozen(kw_only=True)
+class Request:
+    """What a reader is asked for."""
+
+    kind: str
+    """"weather", "load", "flow", "series", "table", or what a model's parameter names."""
+    where: str
+    """The dotted key of the table, for messages."""
+    place: Place
+    """The study's `[site]`, completed from the weather once that has been read."""
+    read_file: Callable[[str], bytes]
+    """Gives a file that the study names. Use nothing else, so that it is hashed and shipped."""
+
+
+@frozen
+class Reader(Model):
+    """Its parameters are the keys of the table: `file`, `column` and so on."""
+
+    @classmethod
+    def claim(cls, table: Mapping[str, Any], request: Request) -> int:
+        """How well this reader suits the table: 0 for not at all. The highest claim wins.
+
+        General readers claim 1 to 9, so a reader of one special format claims 10. A table may also
+        choose with `reader = "NAME"`.
+        """
+        raise NotImplementedError
+
+    def read(self, request: Request) -> TimeSeries | Table:
+        """Return the data, with gaps filled. Raise `InputError` for what cannot be trusted."""
+        raise NotImplementedError

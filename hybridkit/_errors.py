@@ -1,0 +1,66 @@
+"""Errors and warnings that are meant for the user, not for a debugger."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+
+class HybridkitError(Exception):
+    """A failure whose message says all that there is to say."""
+
+
+class InputError(HybridkitError, ValueError):
+    """A study, file or argument is wrong. The message says where, what, and what to do."""
+
+
+class PluginError(HybridkitError):
+    """A plugin broke its contract. The message names it and its distribution."""
+
+
+class HybridkitWarning(UserWarning):
+    """Something that may make an answer less trustworthy."""
+
+
+_collectors: ContextVar[tuple[list[str], ...]] = ContextVar("collectors", default=())
+
+
+def warn(message: str) -> None:
+    """Tell the user about a doubt now, and record it in the result being made."""
+    collectors = _collectors.get()
+    repeated = any(message in found for found in collectors)
+    for found in collectors:
+        if message not in found:
+            found.append(message)
+    if not repeated:
+        warnings.warn(message, HybridkitWarning, stacklevel=2)
+
+
+@contextmanager
+def collecting(found: list[str]) -> Iterator[None]:
+    """Append to `found` each distinct warning given inside the block."""
+    token = _collectors.set((*_collectors.get(), found))
+    try:
+        yield
+    finally:
+        _collectors.reset(token)
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Put `where` in front of any input error raised inside the block."""
+    try:
+        yield
+    except InputError as error:
+        if not where or str(error).startswith(where):
+            raise
+        raise InputError(f"{where}: {error}") from None
+
+
+def suggest(wrong: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest of the known names, or lists them."""
+    names = {name.lower(): name for name in known}
+    if near := difflib.get_close_matches(str(wrong).lower(), names, n=1, cutoff=0.65):
+        return f"Did you mean {names[near[0]]}?"
+    return f"Choose from: {', '.join(names.values())}." if names else "There are none."

@@ -1,0 +1,131 @@
+"""A parameter's meaning, unit, default and range, declared once."""
+
+import types
+import typing
+from functools import cache
+from typing import Any
+
+import attrs
+
+_UNITS = {
+    "_l_per_kw_hour": "l/h per kW",
+    "_l_per_kwh": "l/kWh",
+    "_kg_per_kwh": "kg/kWh",
+    "_kg_per_l": "kg/l",
+    "_v_per_c": "V/°C",
+    "_a_per_c": "A/°C",
+    "_per_c": "1/°C",
+    "_kwh_m2": "kWh/m²",
+    "_w_m2": "W/m²",
+    "_m3_s": "m³/s",
+    "_m_s": "m/s",
+    "_m2": "m²",
+    "_m3": "m³",
+    "_per_hour": "1/h",
+    "_per_year": "1/year",
+    "_per_kwh": "1/kWh",
+    "_per_kw": "1/kW",
+    "_per_km": "1/km",
+    "_per_m": "1/m",
+    "_kwh": "kWh",
+    "_kw": "kW",
+    "_ah": "Ah",
+    "_kg": "kg",
+    "_km": "km",
+    "_deg": "°",
+    "_hours": "h",
+    "_minutes": "min",
+    "_seconds": "s",
+    "_years": "years",
+    "_m": "m",
+    "_c": "°C",
+    "_v": "V",
+    "_a": "A",
+    "_l": "l",
+}
+
+
+@attrs.frozen(kw_only=True)
+class Parameter:
+    """One declared field of a model."""
+
+    meaning: str
+    name: str = ""
+    types: tuple[Any, ...] = ()
+    """The members of its annotation's union."""
+    default: Any = attrs.NOTHING
+    unit: str | None = None
+    minimum: float | None = None
+    maximum: float | None = None
+    above: float | None = None
+    below: float | None = None
+    size: bool = False
+    reader: str | None = None
+
+    @property
+    def required(self) -> bool:
+        return self.default is attrs.NOTHING
+
+
+def parameter(
+    meaning: str,
+    *,
+    default: Any = attrs.NOTHING,
+    unit: str | None = None,
+    minimum: float | None = None,
+    maximum: float | None = None,
+    above: float | None = None,
+    below: float | None = None,
+    size: bool = False,
+    reader: str | None = None,
+) -> Any:
+    """Declare a field of a frozen attrs class. Validation, help and the schema follow from it.
+
+    The annotation may be `float`, `int`, `bool`, `str`, a `Literal`, `tuple[X, ...]`,
+    `Mapping[str, X]`, another such class, `TimeSeries`, `Table`, or a union of these and `None`.
+
+    The unit is read from the end of the name (`_kw`, `_m_s`) unless given. The range applies to
+    every number in the value. `size` marks a field that says how much is built. `reader` is the
+    kind of input that a `TimeSeries` or `Table` is read as: "series" or "table" unless given.
+    """
+    declared = Parameter(
+        meaning=meaning,
+        default=default,
+        unit=unit,
+        minimum=minimum,
+        maximum=maximum,
+        above=above,
+        below=below,
+        size=size,
+        reader=reader,
+    )
+    return attrs.field(default=default, kw_only=True, metadata={Parameter: declared})
+
+
+def unit_of(name: str) -> str:
+    """The unit that a name ends in, or an empty string."""
+    return next((unit for ending, unit in _UNITS.items() if f"_{name}".endswith(ending)), "")
+
+
+def union_members(annotation: Any) -> tuple[Any, ...]:
+    is_union = typing.get_origin(annotation) in (typing.Union, types.UnionType)
+    return typing.get_args(annotation) if is_union else (annotation,)
+
+
+@cache
+def parameters(model: type) -> dict[str, Parameter]:
+    """The parameters of a model class by name, its own before those that it inherits."""
+    if not attrs.has(model):
+        return {}
+    attrs.resolve_types(model)
+    found = {}
+    for field in sorted(attrs.fields(model), key=lambda field: field.inherited):
+        declared = field.metadata.get(Parameter, Parameter(meaning="", default=field.default))
+        if field.init:
+            found[field.name] = attrs.evolve(
+                declared,
+                name=field.name,
+                types=union_members(field.type),
+                unit=unit_of(field.name) if declared.unit is None else declared.unit,
+            )
+    return found

@@ -1,0 +1,1 @@
+"""Readers of weather, load and flow files, and series from monthly means."""

@@ -1,0 +1,1 @@
+"""Hydrogen storage: electrolyser, tank and fuel cell."""

@@ -1,0 +1,1 @@
+"""A grid connection with tariffs and outages."""

@@ -1,0 +1,1 @@
+"""Run-of-river hydro."""

@@ -1,0 +1,1 @@
+"""Multi-objective search with NSGA-II."""

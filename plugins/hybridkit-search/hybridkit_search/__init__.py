@@ -1,0 +1,1 @@
+"""Optimizers: auto, exhaustive, exact, GA, PSO and DIRECT."""
