@@ -148,8 +148,7 @@ def _divide(stamps: Seconds, step: int, fine: int) -> Seconds:
 def _match(sources: list[_Source], step: int) -> tuple[int, Seconds, dict[str, Seconds]]:
     """The fine step, its stamps, and the row of each source that is in force at each."""
     leader = _leader(sources)
-    # Whole years in another zone wrap round, so that they still begin on their own first stamp.
-    stamps = leader.stamps + (leader.shift if leader.days % 365 else 0)
+    stamps = _timeline(leader)
     phases = [int(one.stamps[0] + one.shift - stamps[0]) for one in sources]
     fine = math.gcd(step, DAY, *(one.step for one in sources), *phases)
     times = _divide(stamps, leader.step, fine)
@@ -162,9 +161,9 @@ def _match(sources: list[_Source], step: int) -> tuple[int, Seconds, dict[str, S
     if not keep.any():
         spans = "; ".join(f"{one.name} covers {one.span}" for one in sources)
         raise InputError(f"the series have no time of year in common: {spans}.")
-    if (leap & ~covered).any():
-        lacking = ", ".join(name for name, found in rows.items() if (found[leap] < 0).any())
-        warn(f"29 February is left out, as it is not in {lacking}.")
+    having = [one.name for one in sources if is_leap_day(one.stamps).any()]
+    if having and ((leap & ~covered).any() or (not leap.any() and _passes_february(times[keep]))):
+        warn(f"29 February is left out of {' and '.join(having)}, as not every series has it.")
     rows = {name: found[keep] for name, found in rows.items()}
     for one in sources:
         _warn_of_use(one, rows[one.name], fine)
@@ -176,7 +175,31 @@ def _leader(sources: list[_Source]) -> _Source:
     days = {one: one.days for one in sources}
     if partial := [one for one in sources if days[one] < 365]:
         return min(partial, key=lambda one: (days[one], one.series.typical, abs(one.shift)))
-    return min(sources, key=lambda one: (-days[one], one.series.typical, abs(one.shift)))
+    return min(
+        sources,
+        key=lambda one: (
+            -days[one],
+            one.series.typical,
+            -len(one.stamps) * one.step,
+            abs(one.shift),
+        ),
+    )
+
+
+def _timeline(leader: _Source) -> Seconds:
+    """The leader's stamps in local time. Whole years that are hours off wrap round to 1 January."""
+    stamps = leader.stamps + leader.shift
+    if leader.days % 365:
+        return stamps
+    year = np.datetime64(int(stamps[0]) + DAY, "s").astype("datetime64[Y]")
+    start, end = (
+        (year + np.array([0, int(leader.days) // 365])).astype("datetime64[s]").view(np.int64)
+    )
+    return np.arange(start, end, leader.step) if 0 < abs(stamps[0] - start) < DAY else stamps
+
+
+def _passes_february(times: Seconds) -> bool:
+    return bool((np.diff(positions(times) % LEAP_YEAR // DAY) == 2).any())
 
 
 def _look_up(source: _Source, wanted: Seconds, fine: int) -> Seconds:

@@ -39,3 +39,13 @@ class Reader(Model):
     def read(self, request: Request) -> TimeSeries | Table:
         """Return the data, with gaps filled. Raise `InputError` for what cannot be trusted."""
         raise NotImplementedError
+
+    def figures(
+        self, data: TimeSeries | Table, plane: tuple[float, float] | None
+    ) -> Mapping[str, Any]:
+        """Numbers by which a user can check `data`, for `hybridkit inspect`. Optional.
+
+        The key `monthly` may hold lists of twelve, with None for a month that is not covered.
+        `plane` is the tilt and azimuth that the user asked about.
+        """
+        return {}

@@ -1,9 +1,27 @@
 """Readers of weather, load and flow files, and series from monthly means."""
 
 import hybridkit as hk
-from hybridkit_data._base import Plain
+from hybridkit_data import _file_readers as files
+from hybridkit_data import _typed_readers as typed
+from hybridkit_data.profile import Profile
 
 
 @hk.hookimpl
 def hybridkit_readers() -> dict[str, type[hk.Reader]]:
-    return {"table": Plain}
+    return {
+        "weather": files.WeatherFile,
+        "load": files.LoadFile,
+        "flow": files.FlowFile,
+        "series": files.SeriesFile,
+        "curve": files.CurveFile,
+        "table": files.TableFile,
+        "monthly-weather": typed.MonthlyWeather,
+        "monthly-flow": typed.MonthlyFlow,
+        "daily-load": typed.DailyLoad,
+        "daily-series": typed.DailySeries,
+    }
+
+
+@hk.hookimpl
+def hybridkit_generators() -> dict[str, type[hk.Generator]]:
+    return {"profile": Profile}

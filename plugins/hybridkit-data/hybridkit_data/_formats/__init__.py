@@ -1,0 +1,1 @@
+"""Recognises published formats by their content, and notes the conventions of each."""

@@ -1,0 +1,78 @@
+"""A table, with what its format says about how to read it."""
+
+from typing import Any, Literal
+
+from attrs import Factory, define
+
+from hybridkit import Array, InputError, Place
+from hybridkit_data._tables.numbers import numbers
+from hybridkit_data._tables.sheet import Sheet
+from hybridkit_data._units import Unit, Units, foreign_unit, lookup, unit_in
+
+
+@define(kw_only=True)
+class Source:
+    sheet: Sheet
+    format: str = "table"
+    place: Place = Factory(Place)
+    utc_offset_hours: float | None = None
+    """The zone of stamps that do not state their own."""
+    stamps: Literal["start", "end", "instant"] | None = None
+    sample_offset_hours: float | None = None
+    """For instants, how long after its stamp each was."""
+    typical: bool = False
+    units: dict[int, str] = Factory(dict)
+    """By column, where the header does not give them."""
+    ceilings: dict[int, float] = Factory(dict)
+    """By column, the value from which on the format means "missing"."""
+    main_column: int | None = None
+    capacities: dict[int, float] = Factory(dict)
+    """By column, the rating of the generator whose output it holds, in the column's unit."""
+    wind_height_m: float | None = None
+    plane: tuple[float, float] | Literal["tracking"] | None = None
+    """The tilt and azimuth of the surface on which tilted irradiance was taken."""
+    decimal: str | None = None
+    facts: dict[str, Any] = Factory(dict)
+    doubts: list[str] = Factory(list)
+    """Warnings, kept so that they can be given again whenever a cached result is used."""
+
+    def warn(self, message: str) -> None:
+        self.doubts.append(f"{self.sheet.file}: {message}")
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.sheet.file}: {message}")
+
+    def note_unit(self, name: str, column: int, unit: Unit, *, assumed: bool) -> None:
+        """Record that `column`, in `unit`, went into the series' column `name`."""
+        self.facts.setdefault("columns", {}).setdefault(name, []).append(self.sheet.label(column))
+        self.facts.setdefault("units", {})[name] = unit.name
+        if assumed and name not in self.facts.setdefault("assumed_units", []):
+            self.facts["assumed_units"].append(name)
+
+    def all_facts(self) -> dict[str, Any]:
+        return {"format": self.format, "filled_steps": 0} | self.facts
+
+    def numbers(self, column: int) -> Array:
+        return numbers(self.sheet, column, self.decimal)
+
+    def unit(self, column: int, units: Units, given: str | None, setting: str) -> Unit | None:
+        """The column's unit: as the study gives it under `setting`, or as the file states it."""
+        label = self.sheet.label(column)
+        stated = unit_in(f"({self.units[column]})" if column in self.units else label, units)
+        choices = ", ".join(dict.fromkeys(unit.name for unit in units.values()))
+        if given is None:
+            if stated is None and (other := self.units.get(column) or foreign_unit(label)):
+                raise self.error(
+                    f"column {label} is in {other}, which is none of {choices}. Choose another "
+                    f"column, or set `{setting}`."
+                )
+            return stated
+        unit = lookup(given, units)
+        if unit is None:
+            raise InputError(f"{setting} is {given!r}, but must be one of {choices}.")
+        if stated not in (None, unit):
+            self.warn(
+                f"column {label} says {stated.name}, but is read in {unit.name}, as "
+                f"`{setting}` asks."
+            )
+        return unit

@@ -1,0 +1,1 @@
+"""Hourly series made from daily or monthly means."""

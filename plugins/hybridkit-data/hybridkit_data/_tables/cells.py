@@ -1,0 +1,97 @@
+"""Tells what one cell holds: a number, a date or time, a word, or nothing."""
+
+import re
+import unicodedata
+from enum import Enum
+from functools import lru_cache
+
+MISSING = frozenset(
+    ("", "-", "--", "---", "–", "—", "?", ".", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "-nan")
+) | {"<na>", "\\n", "null", "none", "nil", "missing", "no data"}
+
+_MONTHS = (
+    "jan ene gen",
+    "feb fev",
+    "mar mrz mrt maa",
+    "apr avr abr",
+    "may mai mag mei",
+    "jun juin giu",
+    "jul juil lug",
+    "aug aou ago",
+    "sep set",
+    "oct okt ott out",
+    "nov",
+    "dec dez dic",
+)
+_MONTH_OF = {start: n for n, starts in enumerate(_MONTHS, 1) for start in starts.split()}
+_SPACERS = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys(" \xa0\u202f\u2009'’"))
+_NUMBER = re.compile(
+    r"[-+]?(\d+[.,]?\d*|[.,]\d+|\d{1,3}(,\d{2,3})*,\d{3}(\.\d*)?|\d{1,3}(\.\d{3})+(,\d*)?)"
+    r"([eE][-+]?\d+)?"
+)
+_SPACED = re.compile(r"[-+−–]?\d{1,3}(\s\d{3})+([.,]\d*)?")
+_STAMP = re.compile(
+    r"(?:[^\W\d]{2,10}\.?,? )?"  # a weekday
+    r"(?:\d{1,4}[-/.年] ?\d{1,2}(?!\d)|\d{1,2}/\d{4}|\d{1,2}[:h]\d\d|\d{8}[:T _]\d\d|\d{1,2} ?[ap]m"
+    r"|(?:\d{1,4}(?:st|nd|rd|th)?[-/. ]*)?(?P<month>[^\W\d]{3,10})[-/., ]*\d)",
+    re.IGNORECASE,
+)
+
+
+class Kind(Enum):
+    EMPTY = 0
+    NUMBER = 1
+    STAMP = 2
+    TEXT = 3
+
+
+VALUES = (Kind.NUMBER, Kind.STAMP)
+
+
+@lru_cache(maxsize=4096)
+def kind_of(cell: str) -> Kind:
+    cell = cell.strip()
+    if cell.lower() in MISSING:
+        return Kind.EMPTY
+    if len(cell) > 60:
+        return Kind.TEXT
+    if _NUMBER.fullmatch(compact(cell)):
+        return Kind.NUMBER
+    stamp = _STAMP.match(cell)
+    if stamp and (not stamp["month"] or month_of(stamp["month"])):
+        return Kind.STAMP
+    return Kind.TEXT
+
+
+def compact(cell: str) -> str:
+    """A number without the spaces or apostrophes that group its digits."""
+    cell = cell.strip()
+    return cell if " " in cell and not _SPACED.fullmatch(cell) else cell.translate(_SPACERS)
+
+
+def key_of(label: str) -> str:
+    """A label reduced to small letters and digits, so that spellings compare equal."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", label).casefold()))
+
+
+def month_of(word: str) -> int | None:
+    """The number of a month named in a western European language."""
+    key = key_of(word)
+    return (_MONTH_OF.get(key[:4]) or _MONTH_OF.get(key[:3])) if key.isalpha() else None
+
+
+def is_counter(numbers: list[float]) -> bool:
+    """Whether numbers count rows, hours or days, perhaps with each one repeated equally often."""
+    if len(numbers) < 3 or numbers[0] not in (0, 1):
+        return False
+    repeats = next((n for n, number in enumerate(numbers) if number != numbers[0]), 0)
+    if not repeats or len(numbers) < 12 * repeats > 12:
+        return False
+    counts = [n // repeats for n in range(len(numbers))]
+    return any(
+        all(
+            number == numbers[0] + count % cycle
+            for number, count in zip(numbers, counts, strict=True)
+        )
+        for cycle in (len(numbers), 24)
+    )

@@ -1,0 +1,92 @@
+"""Reads a column of numbers with either decimal mark, and refuses to guess between them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from hybridkit import Array, InputError
+from hybridkit_data._tables.cells import MISSING, compact
+from hybridkit_data._tables.grid import spread
+from hybridkit_data._tables.sheet import Sheet
+
+_OTHER = {".": ",", ",": "."}
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?((\d+|[1-9]\d{{0,2}}([{other}]\d{{2,3}})*[{other}]\d{{3}})([{mark}]\d*)?|[{mark}]\d+)"
+        r"([eE][-+]?\d+)?"
+    )
+    for mark, other in _OTHER.items()
+}
+_FLAGS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+
+
+def numbers(sheet: Sheet, column: int, decimal: str | None = None) -> Array:
+    """The values of a column, with NaN where they are missing."""
+    codes, distinct = pd.factorize(sheet.cells[:, column])
+    cells = [compact(cell) for cell in distinct]
+    mark = decimal or decimal_mark(sheet, column, cells)
+    values = np.empty(len(cells))
+    for n, cell in enumerate(cells):
+        value = number(cell, mark)
+        if value is None:
+            word = distinct[n].strip().lower()
+            value = math.nan if word in MISSING else _FLAGS.get(word)
+        if value is None:
+            other = number(cell, _OTHER[mark]) is not None
+            advice = (
+                f'The decimal mark was taken to be "{mark}". Use one throughout, or set `decimal`.'
+                if other
+                else "Correct it, or leave the cell empty."
+            )
+            raise InputError(
+                f"{sheet.where(np.argmax(codes == n), column)}: {distinct[n][:40]!r} is not a "
+                f"number. {advice}"
+            )
+        values[n] = value
+    return values[codes]
+
+
+def number(cell: str, mark: str) -> float | None:
+    if not _FORMS[mark].fullmatch(cell):
+        return None
+    value = float(cell.replace(_OTHER[mark], "").replace(mark, "."))
+    return value if abs(value) < 1e100 else None
+
+
+def decimal_mark(sheet: Sheet, column: int, cells: list[str]) -> str:
+    """The mark that the column's own cells show, or else the rest of the table."""
+    marked = [cell for cell in cells if "," in cell or "." in cell]
+    if not marked:
+        return "."
+    if shown := _shown(spread(marked, 200)) or _shown(marked):
+        return shown
+    marked = [cell for cell in marked if _FORMS["."].fullmatch(cell)]
+    if not marked:
+        return "."
+    # Every mark here has three digits after it, and so might group thousands.
+    mark = "," if "," in marked[0] else "."
+    if mark == "." and sheet.delimiter is None:
+        return mark
+    if shown := _shown(map(compact, sheet.cells[spread(range(len(sheet.cells)))].ravel())):
+        return shown
+    beside_hundreds = any(cell.isdecimal() and len(cell) == 3 for cell in cells)
+    if mark == "," == sheet.delimiter and beside_hundreds:
+        return "."
+    if not beside_hundreds and (mark == ",") == (sheet.delimiter == ";"):
+        return mark
+    row = next(n for n, cell in enumerate(sheet.cells[:, column]) if compact(cell) == marked[0])
+    raise InputError(
+        f"{sheet.where(row, column)}: {marked[0]} may be {marked[0].replace(mark, '')} or a "
+        f'thousandth of that. Set decimal = "." or decimal = ",".'
+    )
+
+
+def _shown(cells: Iterable[str]) -> str | None:
+    """The decimal mark of most of the cells that can be read in only one way."""
+    votes = [
+        bool(_FORMS["."].fullmatch(cell)) - bool(_FORMS[","].fullmatch(cell)) for cell in cells
+    ]
+    return None if not any(votes) else "." if sum(votes) >= 0 else ","

@@ -1,0 +1,202 @@
+"""Finds the columns that tell the time, and reads them together."""
+
+import re
+
+import numpy as np
+from attrs import evolve
+
+from hybridkit import Array, InputError
+from hybridkit_data._source import Source
+from hybridkit_data._tables.cells import Kind, kind_of, month_of
+from hybridkit_data._tables.sheet import Sheet
+from hybridkit_data._time.dates import (
+    COMMON_YEAR,
+    DAY,
+    LEAP_YEAR,
+    Written,
+    is_summer_time,
+    read_stamps,
+    refuse_first,
+)
+
+ENDING = (
+    r"(?<![a-z])(end|ending|ends|ende|bis|fin|to|he)(?![a-z])"
+    r"|end(time|date)|(hour|interval|period|time)end"
+)
+_PARTS = {
+    "year": "years?|yr|yyyy|jahr|annee|an[on]o?",
+    "month": "months?|monthnu|mo|mon|monat|mois|mes",
+    "day": "days?|dy|dayofmonth|tag|jour|dia",
+    "doy": "doy|dayofyear|julianday",
+    "hour": "hours?|hr|hh?|he|hour(ending|beginning|ofday)|stunde|heure|hora|time|uhrzeit",
+    "minute": "minutes?|min|mi|mn",
+}
+_STAMP_NAMES = r"(date|time|datum|zeit|fecha|unix|epoch|utc|ts$|dt$).*"
+_SPREADSHEET_EPOCH = 25_569
+
+
+def read_time(
+    source: Source, chosen: str | int | None, day_first: bool | None
+) -> tuple[Written | None, list[int]]:
+    """The stamps, if the table has any, and the columns that they take up."""
+    sheet = source.sheet
+    parts = {
+        part: found[0]
+        for part, names in _PARTS.items()
+        if (found := sheet.matching(names))
+        and (part == "month" or sheet.kind(found[0]) is Kind.NUMBER)
+    }
+    stamped = [n for n in range(len(sheet.names)) if sheet.kind(n) is Kind.STAMP]
+    stamped.sort(key=lambda n: bool(re.search(ENDING, sheet.names[n].lower())))
+    if chosen is not None:
+        stamped = [sheet.find(chosen), *stamped]
+    used = [*dict.fromkeys([*stamped, *parts.values()])]
+
+    dated, timed = None, None
+    counts = [n for n in sheet.matching(_STAMP_NAMES) if sheet.kind(n) is Kind.NUMBER]
+    for column in dict.fromkeys([*stamped, *counts]):
+        has_date = not re.match(r"\s*\d\d?([:h]\d\d|\s*[ap]m)", sheet.cells[0, column], re.I)
+        if has_date and dated is None:
+            dated = _dates(source, column, day_first)
+            if dated is not None:
+                used = [column, *used]
+                parts = {part: at for part, at in parts.items() if at != column}
+        elif not has_date and timed is None:
+            timed = column
+    if chosen is not None and dated is None and timed is None:
+        raise source.error(f"column {chosen} holds no dates or times.")
+    dated = dated or _from_parts(source, parts)
+    if dated is not None and dated.seconds is not None and dated.seconds.any():
+        return _marked_summer_time(sheet, dated), used
+
+    if timed is not None:
+        times, used = read_stamps(sheet, timed, day_first), [timed, *used]
+    elif "hour" in parts and (dated is not None or len(sheet.cells) == 24):
+        times, used = _hours(source, parts), [parts["hour"], *used]
+    else:
+        return dated, used
+    if dated is None:
+        return times, used
+    return _marked_summer_time(sheet, evolve(times, days=dated.days, has_year=dated.has_year)), used
+
+
+def _dates(source: Source, column: int, day_first: bool | None) -> Written | None:
+    """Stamps, which may look like plain numbers: 20240131, a spreadsheet's days, or Unix time."""
+    sheet = source.sheet
+    packed = re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])(\d\d){0,4}", sheet.cells[0, column].strip())
+    if packed or sheet.kind(column) is not Kind.NUMBER:
+        return read_stamps(sheet, column, day_first)
+    values = source.numbers(column)
+    if 10_000 < values[0] < 80_000:
+        seconds, offsets = (values - _SPREADSHEET_EPOCH) * DAY, None
+    elif 1e8 < values[0] < 5e12:
+        seconds, offsets = values / (1000 if values[0] > 5e9 else 1), np.zeros(len(values))
+    else:
+        return None
+    refuse_first(sheet, column, ~(np.abs(seconds) < 5e9), "is not a date.")
+    days, rest = np.divmod(np.round(seconds), DAY)
+    return Written(days.astype(np.int64), rest, offsets)
+
+
+def _whole(source: Source, column: int, low: int, high: int, what: str) -> np.ndarray:
+    values = source.numbers(column)
+    good = (low <= values) & (values <= high) & (values == np.round(values))
+    refuse_first(source.sheet, column, ~good, f"is not {what}.")
+    return values.astype(np.int64)
+
+
+def _from_parts(source: Source, parts: dict[str, int]) -> Written | None:
+    """Dates from columns of years, months and days."""
+    sheet = source.sheet
+    if "month" not in parts and len(sheet.cells) == 12 and all(map(month_of, sheet.cells[:, 0])):
+        parts = parts | {"month": 0}
+    if "month" not in parts and "doy" not in parts:
+        return None
+    day_at = parts.get("day" if "month" in parts else "doy")
+    longest = 31 if "month" in parts else 366
+    day = np.ones(len(sheet.cells), np.int64)
+    if day_at is not None:
+        day = _whole(source, day_at, 1, longest, "a day")
+    month = np.ones_like(day)
+    if "month" in parts and sheet.kind(parts["month"]) is Kind.NUMBER:
+        month = _whole(source, parts["month"], 1, 12, "a month")
+    elif "month" in parts:
+        month = np.array([month_of(cell) or 0 for cell in sheet.cells[:, parts["month"]]])
+        refuse_first(sheet, parts["month"], month == 0, "is not a month.")
+    leap = ((month == 2) & (day == 29)).any() or day.max() == 366
+    year = np.full_like(day, LEAP_YEAR if leap else COMMON_YEAR)
+    has_year = False
+    if "year" in parts:
+        stated = _whole(source, parts["year"], 0, 2200, "a year")
+        # Made-up years, such as 0 or 1, only say that the year is typical.
+        has_year = bool(stated.min() >= 1800)
+        year = stated if has_year else year
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1)
+    if day_at is not None:
+        unit = "datetime64[M]" if "month" in parts else "datetime64[Y]"
+        refuse_first(sheet, day_at, days.astype(unit) != months.astype(unit), "is not a day.")
+    return Written(days.astype(np.int64), None, has_year=has_year)
+
+
+def _hours(source: Source, parts: dict[str, int]) -> Written:
+    hours: Array = source.numbers(parts["hour"])
+    top = np.nanmax(hours, initial=0)
+    if 100 <= top <= 2400 and (hours[hours > 0] % 100 < 60).all():
+        hours = hours // 100 + hours % 100 / 60  # 1330 is half past one
+    elif 0 < top <= 1 and len(np.unique(hours)) > 2:
+        hours = hours * 24  # a spreadsheet's share of the day
+    good = (hours >= 0) & (hours <= 24)
+    refuse_first(source.sheet, parts["hour"], ~good, "is not an hour of the day.")
+    if "minute" in parts:
+        minutes = _whole(source, parts["minute"], 0, 60, "a minute")
+        # Where hours run from 1 to 24, the minutes count within the hour that ends then.
+        if hours.min() == 1 and minutes.any() and (hours.max() == 24 or source.stamps == "end"):
+            hours = hours - 1
+            minutes = np.where(minutes == 0, 60, minutes)
+        hours = hours + minutes / 60
+    return Written(None, hours * 3600)
+
+
+def _marked_summer_time(sheet: Sheet, written: Written) -> Written:
+    """Take the hour off rows that a column of zone names, such as EDT, marks as summer time."""
+    for column in sheet.matching("tzcd|tz|timezone|zone")[:1]:
+        names = sheet.cells[:, column]
+        summer = np.isin(names, [name for name in set(names) if is_summer_time(name)])
+        if summer.any() and written.seconds is not None and not written.local:
+            return evolve(written, seconds=written.seconds - 3600 * summer, local=True)
+    return written
+
+
+def days_as_rows(sheet: Sheet) -> Sheet:
+    """Unfold a meter's table of one row a day and one column for each time of day."""
+    if len(sheet.names) < 25:
+        return sheet
+    times = [n for n, name in enumerate(sheet.names) if re.match(r"\d\d?:\d\d", name)]
+    labels = [sheet.names[n] for n in times]
+    if not times:
+        counted = {
+            n: re.fullmatch(r"(?:h|he|hr|hour)?(\d\d?)", key) for n, key in enumerate(sheet.keys)
+        }
+        times = [n for n, found in counted.items() if found]
+        labels = [f"{found[1]}:00" for found in counted.values() if found]
+    dates = [n for n, cell in enumerate(sheet.cells[0]) if kind_of(cell) is Kind.STAMP]
+    if (
+        len(times) not in (24, 48, 96)
+        or not dates
+        or re.search(r":(?!00)|[1-9]:", sheet.cells[-1, dates[0]])
+    ):
+        return sheet
+    if len(times) > 24 and not re.match(r"\d\d?:\d\d", sheet.names[times[0]]):
+        raise InputError(f"{sheet.file}: name the columns by their time of day, such as 00:30.")
+    columns = (
+        np.repeat(sheet.cells[:, dates[0]], len(times)),
+        np.tile(np.array(labels, object), len(sheet.cells)),
+        sheet.cells[:, times].ravel(),
+    )
+    return evolve(
+        sheet,
+        names=("date", "time", "value"),
+        cells=np.column_stack(columns),
+        lines=np.repeat(sheet.lines, len(times)),
+    )

@@ -1,0 +1,258 @@
+"""Works out the interval of time that each row of a table stands for."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from attrs import define, evolve
+
+from hybridkit import InputError
+from hybridkit_data._file_readers import StampedReader
+from hybridkit_data._formats.header import named_zone
+from hybridkit_data._source import Source
+from hybridkit_data._tables.cells import Kind, kind_of
+from hybridkit_data._tables.grid import Integers
+from hybridkit_data._time import summer
+from hybridkit_data._time.columns import ENDING, read_time
+from hybridkit_data._time.dates import COMMON_YEAR, DAY, LEAP_YEAR, Written, day_number
+
+MONTHLY = 31 * DAY
+"""Stands for the step of monthly data, which varies."""
+
+
+@define(kw_only=True)
+class Timing:
+    starts: Integers
+    """The start of each row's interval, in seconds from 1970."""
+    step: int
+    columns: list[int]
+    """Those that tell the time."""
+    utc_offset_hours: float | None = None
+    sample_offset_hours: float | None = None
+    typical: bool = False
+    one_day: bool = False
+    """The rows make up one day, which stands for all."""
+    ended: bool = False
+    """The stamps were those of the ends."""
+
+
+def find_timing(source: Source, reader: StampedReader) -> Timing:
+    written, columns = read_time(source, reader.time_column, reader.day_first)
+    if written is None:
+        timing = _unstamped(source, reader, columns)
+    elif reader.step_minutes is not None:
+        raise source.error("the stamps give the step, so remove `step_minutes` from this table.")
+    else:
+        timing = _stamped(source, reader, written, columns)
+    if timing.typical and reader.year is not None:
+        raise source.error("it is a typical year, or has no dates, so remove `year`.")
+    return timing
+
+
+def _unstamped(source: Source, reader: StampedReader, columns: list[int]) -> Timing:
+    """Rows from 1 January on, at the step that their number implies."""
+    sheet = source.sheet
+    if reader.stamps is not None or reader.day_first is not None:
+        raise source.error("no stamps were found, so `stamps` and `day_first` do not apply.")
+    rows = np.arange(len(sheet.lines))
+    if reader.step_minutes is not None:
+        step: int | None = round(reader.step_minutes * 60)
+    elif (step := _implied_step(len(rows))) is None:
+        if (step := _implied_step(len(rows) - 1)) and _has_number_as_header(source):
+            names = tuple(cell.strip() for cell in sheet.cells[0])
+            source.sheet, rows = evolve(sheet.rows(slice(1, None)), names=names), rows[:-1]
+        else:  # in a single column, a missing value is an empty line
+            rows = sheet.lines - sheet.lines[0]
+            step = _implied_step(rows[-1] + 1) if len(sheet.names) == 1 else None
+    if step is None:
+        raise source.error(
+            f"it has {len(sheet.lines):,} rows and no dates that can be read. Without dates, the "
+            "rows must be a day (24), or a year of months (12), days (365), hours (8,760 or 8,784) "
+            "or parts of an hour. Otherwise set `step_minutes`, or name the `time_column`."
+        )
+    if reader.step_minutes is None and step < 3600 and step != 900:
+        source.warn(
+            f"its {len(rows):,} rows are taken as one year at steps of {step // 60} minutes. If "
+            "they are several years of hours, set step_minutes = 60."
+        )
+    span = int(rows[-1] + 1) * step
+    first = np.datetime64(str(LEAP_YEAR if span == 366 * DAY else COMMON_YEAR), "M")
+    if step == MONTHLY:
+        starts = (first + rows).astype("datetime64[s]").view(np.int64)
+    else:
+        year, within = np.divmod(rows * step, (366 if span == 366 * DAY else 365) * DAY)
+        years = (first + 12 * year).astype("datetime64[s]").view(np.int64)
+        skips = (year % 4 == 3) & (within >= 59 * DAY)
+        starts = years + within + DAY * skips
+    return Timing(
+        starts=starts,
+        step=step,
+        columns=columns,
+        utc_offset_hours=_fixed_zone(reader.time_zone),
+        typical=step == MONTHLY or span <= 366 * DAY,
+        one_day=span == DAY,
+    )
+
+
+def _implied_step(rows: int) -> int | None:
+    if rows in (12, 24, 365, 366):
+        return {12: MONTHLY, 24: 3600}.get(rows, DAY)
+    per_hour = next((rows // hours for hours in (8760, 8784) if rows % hours == 0), 0)
+    return 3600 // per_hour if per_hour and 60 % per_hour == 0 else None
+
+
+def _has_number_as_header(source: Source) -> bool:
+    """Spreadsheets and pandas head unnamed columns with 0, 1 or a year."""
+    cells = [cell.strip() for cell in source.sheet.cells[0] if kind_of(cell) is not Kind.EMPTY]
+    if any(source.sheet.names) or not all(cell.isdecimal() for cell in cells):
+        return False
+    if cells != ["0"]:
+        source.warn(f"the first row ({', '.join(cells[:3])}) is taken as a header, not as data.")
+    return True
+
+
+def _fixed_zone(setting: str | float | None) -> float | None:
+    if not isinstance(setting, str):
+        return setting
+    found = re.fullmatch(r"(?:utc|gmt|z)?\s*(?:([-+])(\d\d?)(?::?([0-5]\d))?)?", setting, re.I)
+    if not found or not setting or int(found[2] or 0) > 14:
+        raise InputError(
+            f"time_zone is {setting!r}. Give hours ahead of UTC, such as -5, or for a file with "
+            'dates a name such as "UTC" or "Europe/Paris".'
+        )
+    return (int(found[2] or 0) + int(found[3] or 0) / 60) * (-1 if found[1] == "-" else 1)
+
+
+def _stamped(source: Source, reader: StampedReader, written: Written, columns: list[int]) -> Timing:
+    count = len(source.sheet.lines)
+    new_year = int(day_number(COMMON_YEAR, 1, 1))
+    days = np.full(count, new_year) if written.days is None else written.days
+    seconds = np.zeros(count) if written.seconds is None else _late_midnights(days, written.seconds)
+    # Spreadsheets drift by fractions of a second, and loggers by whole ones.
+    stamps = days * DAY + np.round(seconds / 60).astype(np.int64) * 60
+    if count > 2 and 0 < np.median(np.abs(np.diff(days * DAY + seconds))) < 55:
+        raise source.error("the step is under a minute. Average the values to whole minutes.")
+    step = _step(source, stamps)
+    timing = Timing(
+        starts=stamps,
+        step=step,
+        columns=columns,
+        typical=source.typical or not written.has_year or written.days is None,
+        one_day=written.days is None,
+    )
+    if step >= DAY:  # days and months are the site's own, whatever hour they are stamped with
+        unit = "datetime64[M]" if step == MONTHLY else "datetime64[D]"
+        local = stamps + round((source.utc_offset_hours or 0) * 3600) * (
+            written.offsets is not None
+        )
+        periods = local.view("datetime64[s]").astype(unit) - int(reader.stamps == "end")
+        timing.starts = periods.astype("datetime64[s]").view(np.int64)
+    else:
+        _to_standard_time(source, reader, written, timing)
+        _to_starts(
+            source, reader, timing, stamps, ends_at_24=seconds.max() == DAY and seconds.min() > 0
+        )
+    if timing.one_day:
+        timing.starts = new_year * DAY + timing.starts % DAY
+    elif timing.typical or _has_mixed_years(timing.starts):
+        timing.starts, timing.typical = _in_one_year(timing.starts), True
+    return timing
+
+
+def _late_midnights(days: Integers, seconds: np.ndarray) -> np.ndarray:
+    """Where 00:00 follows 23:00 under the same date, day after day, it means 24:00."""
+    midnight = np.flatnonzero(seconds == 0)
+    if len(midnight) and midnight[0] > 1:
+        same_day = days[midnight] == days[midnight - 1]
+        rising = (seconds[midnight - 2] < seconds[midnight - 1]) & (seconds[midnight - 1] >= 82_800)
+        if (same_day & rising).all():
+            return np.where(seconds == 0, DAY, seconds)
+    return seconds
+
+
+def _step(source: Source, stamps: Integers) -> int:
+    steps, counts = np.unique(np.diff(np.unique(stamps)), return_counts=True)
+    if not len(steps):
+        raise source.error("a series needs at least two rows with different stamps.")
+    step = int(steps[counts.argmax()])
+    if 28 * DAY <= step <= 31 * DAY:
+        return MONTHLY
+    if step > DAY or DAY % step:
+        raise source.error(
+            f"most rows are {pd.Timedelta(seconds=step)} apart. The step must be a month, a day, "
+            "or a whole part of a day. If the dates were misread, set `day_first` or `time_column`."
+        )
+    return step
+
+
+def _to_standard_time(
+    source: Source, reader: StampedReader, written: Written, timing: Timing
+) -> None:
+    setting = reader.time_zone
+    if written.offsets is not None:
+        if setting is not None:
+            raise source.error("the stamps state their own zone, so remove `time_zone`.")
+        standard = written.offsets.min()
+        timing.starts = timing.starts - (written.offsets - standard).astype(np.int64)
+        timing.utc_offset_hours = float(standard / 3600)
+        if written.offsets.any() and source.place.utc_offset_hours is None:
+            source.place = evolve(source.place, utc_offset_hours=timing.utc_offset_hours)
+    elif isinstance(setting, str) and "/" in setting and (zone := named_zone(setting)):
+        timing.starts, timing.utc_offset_hours = summer.from_zone(source, timing.starts, zone)
+        source.place = evolve(source.place, utc_offset_hours=timing.utc_offset_hours)
+    elif setting is not None:
+        timing.utc_offset_hours = _fixed_zone(setting)
+    elif source.utc_offset_hours is not None:
+        timing.utc_offset_hours = source.utc_offset_hours
+    elif named := re.search(
+        r"(?<![a-z])(utc|gmt)(?![a-z])\s*([-+]\d\d?(:\d\d)?)?",
+        source.sheet.names[timing.columns[0]] if timing.columns else "",
+        re.IGNORECASE,
+    ):
+        timing.utc_offset_hours = _fixed_zone(named[0])
+    elif not written.local:
+        timing.starts = summer.from_pattern(source, timing.starts, timing.step)
+
+
+def _to_starts(
+    source: Source, reader: StampedReader, timing: Timing, wall: Integers, *, ends_at_24: bool
+) -> None:
+    step, stamps = timing.step, timing.starts
+    phases, counts = np.unique(stamps % step, return_counts=True)
+    phase = int(phases[counts.argmax()])
+    meaning = reader.stamps or source.stamps
+    if meaning is None and step > 120 and phase == step - 60:  # 00:59 closes the first hour
+        stamps, meaning = stamps + 60, "end"
+    named = timing.columns and re.search(ENDING, source.sheet.names[timing.columns[0]].lower())
+    if meaning is None and (named or ends_at_24):
+        meaning = "end"
+    if meaning is None and wall.min() % DAY == step and wall.max() % DAY == 0:
+        meaning = "end"
+        source.warn(
+            "the stamps run from one step after midnight to midnight, so each is taken to end its "
+            'interval. Confirm this with stamps = "end", or set stamps = "start".'
+        )
+    if meaning is None and phase and 2 * phase == step and timing.utc_offset_hours in (None, 0):
+        meaning = "instant"
+    source.facts["stamps"] = meaning or "start"
+    timing.ended = meaning == "end"
+    timing.starts = stamps - {"end": step, "instant": phase}.get(meaning or "", 0)
+    if meaning == "instant":
+        timing.sample_offset_hours = phase / 3600 + (source.sample_offset_hours or 0)
+    elif reader.stamps is None:
+        timing.sample_offset_hours = source.sample_offset_hours
+
+
+def _has_mixed_years(starts: Integers) -> bool:
+    """A typical year is made of whole months, each from a year of its own."""
+    months = np.unique(starts.view("datetime64[s]").astype("datetime64[M]")).astype(np.int64)
+    return len(months) == len(set(months % 12)) == 12 and np.ptp(months) > 11
+
+
+def _in_one_year(starts: Integers) -> Integers:
+    times = starts.view("datetime64[s]")
+    months = times.astype("datetime64[M]")
+    within = (times - months).astype(np.int64)
+    month = months.astype(np.int64) % 12
+    year = LEAP_YEAR if ((month == 1) & (within >= 28 * DAY)).any() else COMMON_YEAR
+    return (np.datetime64(str(year), "M") + month).astype("datetime64[s]").view(np.int64) + within

@@ -1,0 +1,140 @@
+"""The units that files come in, and how to spot one in the name of a column."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+from attrs import frozen
+
+
+@frozen
+class Unit:
+    name: str
+    factor: float
+    """Turns a value into hybridkit's unit or, if `per_step`, into that unit times hours."""
+    per_step: bool = False
+    zero: float = 0.0
+
+    def convert(self, values: Any, step_hours: Any = 1.0) -> Any:
+        scaled = (values - self.zero) * self.factor
+        return scaled / step_hours if self.per_step else scaled
+
+
+Units: TypeAlias = Mapping[str, Unit]
+
+
+def _key(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).lower().replace("%", "percent")
+    return re.sub(r"[^a-z0-9]", "", text).replace("whr", "wh")
+
+
+def _units(*rows: tuple[Unit, str]) -> Units:
+    return {_key(name): unit for unit, others in rows for name in (unit.name, *others.split())}
+
+
+POWER = _units(
+    (Unit("kW", 1), "kilowatt kilowatts kwe kwel kwh/h"),
+    (Unit("W", 1e-3), "watt watts wh/h"),
+    (Unit("MW", 1e3), "megawatt megawatts mwe mwh/h"),
+    (Unit("GW", 1e6), ""),
+)
+LOAD = {
+    **POWER,
+    **_units(
+        (Unit("kWh", 1, per_step=True), ""),
+        (Unit("Wh", 1e-3, per_step=True), ""),
+        (Unit("MWh", 1e3, per_step=True), ""),
+        (Unit("GWh", 1e6, per_step=True), ""),
+        (Unit("kWh/day", 1 / 24), "kwh/d kwhperday"),
+        (Unit("Wh/day", 1e-3 / 24), "wh/d whperday"),
+        (Unit("MWh/day", 1e3 / 24), "mwh/d mwhperday"),
+    ),
+}
+FLOW = _units(
+    (Unit("m3/s", 1), "m3s-1 m3/sec cms cumec cumecs"),
+    (Unit("l/s", 1e-3), "ls-1 l/sec lps litres/s liters/s"),
+    (Unit("ft3/s", 0.3048**3), "ft3s-1 ft3/sec cfs cusec cusecs"),
+    (Unit("m3/h", 1 / 3600), "m3/hr"),
+    (Unit("m3/day", 1 / 86_400), "m3/d"),
+    (Unit("l/min", 1e-3 / 60), "lpm"),
+    (Unit("Ml/day", 1e3 / 86_400), "ml/d"),
+)
+IRRADIANCE = _units(
+    (Unit("W/m2", 1), "w/sqm watts/m2"),
+    (Unit("kW/m2", 1e3), ""),
+    (Unit("Wh/m2", 1, per_step=True), ""),
+    (Unit("kWh/m2", 1e3, per_step=True), "kwh/m2/mo kwh/m2/month"),
+    (Unit("MJ/m2", 1e6 / 3600, per_step=True), ""),
+    (Unit("kJ/m2", 1e3 / 3600, per_step=True), ""),
+    (Unit("J/m2", 1 / 3600, per_step=True), ""),
+    (Unit("J/cm2", 1e4 / 3600, per_step=True), ""),
+    (Unit("MJ/m2/h", 1e6 / 3600), "mj/hr mj/m2/hr mj/m2/hour"),
+    (Unit("Wh/m2/day", 1 / 24), "wh/m2/d"),
+    (Unit("kWh/m2/day", 1e3 / 24), "kwh/m2/d"),
+    (Unit("MJ/m2/day", 1e6 / 86_400), "mj/m2/d"),
+)
+TEMPERATURE = _units(
+    (Unit("C", 1), "degc degreesc celsius"),
+    (Unit("F", 5 / 9, zero=32), "degf degreesf fahrenheit"),
+    (Unit("K", 1, zero=273.15), "kelvin"),
+)
+SPEED = _units(
+    (Unit("m/s", 1), "ms-1 m/sec mps"),
+    (Unit("km/h", 1 / 3.6), "kph kmph km/hr kmh-1"),
+    (Unit("mph", 0.44704), "mp/h mi/h"),
+    (Unit("knots", 1852 / 3600), "kn kt kts knot"),
+)
+_UNUSABLE = {
+    "kva",
+    "mva",
+    "va",
+    "kvar",
+    "kvarh",
+    "kvah",
+    "a",
+    "v",
+    "percent",
+    "mm",
+    "mmday",
+    "m",
+    "ft",
+}
+_KNOWN = {*LOAD, *FLOW, *IRRADIANCE, *TEMPERATURE, *SPEED, *_UNUSABLE}
+_OTHERS = {"kwkw", "kwkwp", "wkwp", "deg", "degrees", "hpa", "kpa", "pa", "mbar", "ah", "years"}
+_BRACKETS = re.compile(r"[(\[{]([^(\[{]*?)[)\]}]")
+
+
+def lookup(name: str, units: Units) -> Unit | None:
+    return units.get(_key(name))
+
+
+def is_unit(cell: str) -> bool:
+    return len(cell) < 30 and (_key(cell) in _KNOWN or _key(cell) in _OTHERS)
+
+
+def unit_in(label: str, units: Units) -> Unit | None:
+    """The unit in a label: in brackets, at its end, or as any of its words."""
+    words = [word for word in re.split(r"[\W_]+", unicodedata.normalize("NFKC", label)) if word]
+    endings = ["".join(words[start:]) for start in range(max(len(words) - 4, 0), len(words))]
+    # In "LoadKW" only the case shows where the unit starts.
+    joined = re.findall(r"(?<=[a-z])(?:[kKM]W[hH]?|K[w]h?)$", label)
+    inner = [word for word in words if len(word) > 1 and units is not SPEED]
+    candidates = [*reversed(_BRACKETS.findall(label)), *endings, *inner, *joined]
+    return next(filter(None, (lookup(text, units) for text in candidates)), None)
+
+
+def foreign_unit(label: str) -> str | None:
+    """A unit of some other quantity, stated in brackets or at the end of the label."""
+    last = re.split(r"[ _]", label)[-1]
+    stated = [*_BRACKETS.findall(label), *([last] if len(last) > 2 else [])]
+    return next((text for text in stated if _key(text) in _KNOWN), None)
+
+
+def without_unit(label: str) -> str:
+    """A label with nothing in brackets, and no unit at its end."""
+    words = re.split(r"[ _,/]+", _BRACKETS.sub("", label).strip())
+    for start in range(max(len(words) - 4, 1), len(words)):
+        if is_unit("".join(words[start:])):
+            return " ".join(words[:start]).removesuffix(" in")
+    return " ".join(words)

@@ -1,0 +1,1 @@
+"""From a table to weather that models can use."""

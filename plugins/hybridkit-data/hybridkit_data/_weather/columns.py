@@ -1,0 +1,101 @@
+"""Finds the weather's columns by the names that people and services give them."""
+
+import re
+
+from hybridkit_data._file_readers import WeatherFile
+from hybridkit_data._source import Source
+from hybridkit_data._tables.cells import Kind
+
+_LIGHT = "(solar)?(irradiance|irradiation|radiation|rad|insolation)"
+_HEIGHT = r"(at)?(\d+m?)?"
+_NAMES = {
+    "ghi": (
+        rf"ghi|gh|ghor|globhor|hhm|allskysfcswdwn|swgdn|radiationsurface|ssrd|solar|globalstrahlung"
+        rf"|shortwaveradiation(sum|instant)?|global(horizontal)?({_LIGHT})?|(daily)?{_LIGHT}"
+    ),
+    "dni": rf"dni|dn|gbn|beam|allskysfcswdni|(direct|beam)normal({_LIGHT})?(instant)?",
+    "dhi": rf"dhi|df|gdh|diffhor|allskysfcswdiff|diffuse(horizontal)?({_LIGHT})?(instant)?",
+    "beam": r"bhi|gbh|directradiation(instant)?",
+    "poa": rf"gi|poa(global)?({_LIGHT})?|gti|globinc|globaltilted({_LIGHT})?(instant)?",
+    "temp": (
+        r"(air|ambient|outdoor|drybulb)?temp(eratur[ea]?)?(air|ambient|2m)?|t2m|tdry|tamb|tair|ta"
+        r"|tmean|tavg|t|drybulb|lufttemperatur"
+    ),
+    "wind": (
+        rf"(wind(speed|velocity|spd|geschwindigkeit|vel)?|wspd|ws|vent|viento){_HEIGHT}|speed\d+m?"
+    ),
+}
+_TILTED_PARTS = "gbi|gdi|gri|irradiancedirect|irradiancediffuse"
+
+
+def find_columns(reader: WeatherFile, source: Source) -> dict[str, list[int]]:
+    """For each quantity that the file has, the columns that add up to it."""
+    sheet = source.sheet
+    settings = {role: getattr(reader, f"{role}_column", None) for role in _NAMES}
+    chosen = {role: [sheet.find(name)] for role, name in settings.items() if name not in (None, "")}
+    taken = [columns[0] for columns in chosen.values()]
+    for role, pattern in _NAMES.items():
+        if settings[role] is not None or (role == "poa" and "ghi" in chosen):
+            continue
+        found = [
+            column
+            for column in sheet.matching(rf"(mean|avg|average)?({pattern})(mean|avg)?")
+            if column not in taken and sheet.kind(column) is not Kind.TEXT
+        ]
+        if role == "wind":
+            found = _at_best_height(reader, source, found or sheet.matching("wsc"))
+        if len(found) > 1:
+            raise source.error(
+                f"columns {sheet.labels(found)} could each be meant. Choose one with "
+                f"`{role}_column`."
+            )
+        if found:
+            chosen[role] = found
+    _settle_irradiance(reader, source, chosen)
+    if not chosen:
+        raise source.error(
+            f"none of its columns ({sheet.labels(range(len(sheet.names)))}) is known as weather. "
+            "Name them with `ghi_column`, `temp_column` and `wind_column`."
+        )
+    return chosen
+
+
+def _settle_irradiance(reader: WeatherFile, source: Source, chosen: dict[str, list[int]]) -> None:
+    """Leave either horizontal irradiance, which can be turned to any plane, or tilted."""
+    parts, beam = source.sheet.matching(_TILTED_PARTS), chosen.pop("beam", None)
+    if beam and "dhi" in chosen and "ghi" not in chosen and reader.ghi_column is None:
+        chosen["ghi"] = beam + chosen["dhi"]
+    if len(parts) > 1 and reader.poa_column is None:
+        chosen.setdefault("poa", parts)
+    horizontal = "ghi" in chosen or {"dni", "dhi"} <= chosen.keys()
+    if reader.poa_column not in (None, "") or not horizontal:
+        for role in ("ghi", "dni", "dhi"):
+            if chosen.pop(role, None) and "poa" not in chosen and reader.ghi_column != "":
+                raise source.error(
+                    f"its only irradiance is {role.upper()}. Name the global irradiance with "
+                    f'`ghi_column`, or set {role}_column = "" to do without sunshine.'
+                )
+    else:
+        chosen.pop("poa", None)
+    if reader.ghi_column == "" and reader.dni_column is None and reader.dhi_column is None:
+        for role in ("dni", "dhi"):
+            chosen.pop(role, None)
+    flat = reader.tilt_deg == 0 or (isinstance(source.plane, tuple) and source.plane[0] == 0)
+    if "poa" in chosen and flat:
+        chosen["ghi"] = chosen.pop("poa")
+        if diffuse := source.sheet.matching("gdi|irradiancediffuse"):
+            chosen["dhi"] = diffuse
+
+
+def height_in(name: str) -> float | None:
+    found = re.search(r"(\d+(?:\.\d+)?) ?m(?![a-z/])|(?:ws|wind|speed)[ _]?(\d+)$", name, re.I)
+    return (float(found[1] or found[2]) or None) if found else None
+
+
+def _at_best_height(reader: WeatherFile, source: Source, columns: list[int]) -> list[int]:
+    """Of winds at several heights: the one asked for, else the standard 10 m, else the highest."""
+    heights = {column: height_in(source.sheet.names[column]) or 0.0 for column in columns}
+    for wanted in (reader.wind_height_m, 10.0, max(heights.values(), default=0)):
+        if found := [column for column in columns if heights[column] == wanted]:
+            return found
+    return columns
