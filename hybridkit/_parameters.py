@@ -53,13 +53,14 @@ class Parameter:
     name: str = ""
     types: tuple[Any, ...] = ()
     """The members of its annotation's union."""
-    default: Any = attrs.NOTHING
+    default: Any = attrs.Factory(lambda: attrs.NOTHING)
     unit: str | None = None
     minimum: float | None = None
     maximum: float | None = None
     above: float | None = None
     below: float | None = None
     size: bool = False
+    batched: bool = True
     reader: str | None = None
 
     @property
@@ -77,6 +78,7 @@ def parameter(
     above: float | None = None,
     below: float | None = None,
     size: bool = False,
+    batched: bool = True,
     reader: str | None = None,
 ) -> Any:
     """Declare a field of a frozen attrs class. Validation, help and the schema follow from it.
@@ -87,6 +89,9 @@ def parameter(
     The unit is read from the end of the name (`_kw`, `_m_s`) unless given. The range applies to
     every number in the value. `size` marks a field that says how much is built. `reader` is the
     kind of input that a `TimeSeries` or `Table` is read as: "series" or "table" unless given.
+
+    A searched number reaches step code as an array over designs. With `batched=False` it stays a
+    plain number that may shape the code, and each value is simulated apart.
     """
     declared = Parameter(
         meaning=meaning,
@@ -97,6 +102,7 @@ def parameter(
         above=above,
         below=below,
         size=size,
+        batched=batched,
         reader=reader,
     )
     return attrs.field(default=default, kw_only=True, metadata={Parameter: declared})

@@ -1,1 +1,18 @@
 """Dispatch strategies."""
+
+import hybridkit as hk
+from hybridkit_dispatch._off_grid import CycleCharging, EitherOr, Hysteresis, LoadFollowing
+from hybridkit_dispatch._tariff import TariffAware
+
+__all__ = ["CycleCharging", "EitherOr", "Hysteresis", "LoadFollowing", "TariffAware"]
+
+
+@hk.hookimpl
+def hybridkit_dispatch() -> dict[str, type[hk.Strategy]]:
+    return {
+        "load-following": LoadFollowing,
+        "cycle-charging": CycleCharging,
+        "either-or": EitherOr,
+        "hysteresis": Hysteresis,
+        "tariff-aware": TariffAware,
+    }

@@ -1,1 +1,38 @@
 """Cost models and metrics."""
+
+import hybridkit as hk
+from hybridkit_objectives import _cost_models, _energy, _fuzzy, _levelised, _reliability
+
+
+@hk.hookimpl
+def hybridkit_cost_models() -> dict[str, type[hk.CostModel]]:
+    return {
+        "npc": _cost_models.NetPresentCost,
+        "acs": _cost_models.AnnualisedCost,
+        "stc": _cost_models.TotalCost,
+        "capital_cost": _cost_models.CapitalCost,
+    }
+
+
+@hk.hookimpl
+def hybridkit_metrics() -> dict[str, type[hk.Metric]]:
+    return {
+        "lcoe": _levelised.CostOfEnergyServed,
+        "lce": _levelised.CostOfEnergyDemanded,
+        "grid_break_even_km": _levelised.BreakEvenDistance,
+        "lpsp": _reliability.LossOfSupply,
+        "critical_lpsp": _reliability.CriticalLoss,
+        "ordinary_lpsp": _reliability.OrdinaryLoss,
+        "deferrable_lpsp": _reliability.DeferrableLoss,
+        "capacity_shortage": _reliability.CapacityShortage,
+        "lolp": _reliability.LossOfLoad,
+        "longest_outage_hours": _reliability.LongestOutage,
+        "load_kwh": _energy.Load,
+        "unmet_kwh": _energy.Unmet,
+        "excess_kwh": _energy.Excess,
+        "excess_ratio": _energy.ExcessRatio,
+        "renewable_fraction": _energy.RenewableFraction,
+        "fuel_l": _energy.Fuel,
+        "co2_kg": _energy.Emissions,
+        "fuzzy": _fuzzy.Fuzzy,
+    }

@@ -1,0 +1,56 @@
+"""hybridkit run"""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+import hybridkit
+from hybridkit._cli import common, outcome
+
+
+@click.command("run")
+@common.study_argument
+@common.set_option
+@common.out_option
+@common.json_option
+@common.plugin_option
+@click.option("--threads", type=click.IntRange(min=1), help="By default, one for each core.")
+def command(
+    study: Path, overrides: dict[str, Any], out: Path | None, as_json: bool, threads: int | None
+) -> None:
+    """Find the best design for STUDY. Ctrl-C reports the best so far."""
+    loaded = hybridkit.load(study, overrides)
+    outcome.check_out(out)
+    with _progress_bar() as progress:
+        result = loaded.optimize(threads=threads, progress=progress)
+    outcome.deliver(result, out, as_json)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Any]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        "Searching",
+        progress.BarColumn(),
+        "{task.description}",
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+
+        def show(done: int, expected: int | None, best: float | None) -> None:
+            found = "none feasible yet" if best is None else f"best {best:,.6g}"
+            bar.update(
+                task, completed=done, total=expected, description=f"{done:,} designs, {found}"
+            )
+
+        yield show

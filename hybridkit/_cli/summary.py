@@ -1,0 +1,160 @@
+"""A result as tables in the terminal."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from hybridkit._registry import DEFAULTS
+from hybridkit._study.source import flattened
+
+Document = Mapping[str, Any]
+_STATUS = {
+    "simulated": "one design, simulated",
+    "optimal": "proven optimal",
+    "feasible": "the best design found, not proven optimal",
+    "infeasible": "infeasible; this is the closest design",
+}
+_FLOWS = {
+    "output_kwh": ("", 1),
+    "discharged_kwh": (", discharged", 1),
+    "charged_kwh": (", charged", -1),
+    "absorbed_kwh": (", exported", -1),
+    "loss_kwh": (", lost", -1),
+}
+
+
+def number(value: Any) -> str:
+    if value is None or isinstance(value, str | bool):
+        return "-" if value is None else str(value)
+    return f"{value + 0.0:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
+
+
+def table(title: str, heads: Sequence[str], rows: Iterable[Sequence[Any]], left: int = 1) -> Table:
+    """The first `left` columns are aligned left. Users' text is never read as markup."""
+    made = Table(
+        title=Text(title, style="bold") if title else None,
+        title_justify="left",
+        box=box.SIMPLE_HEAD,
+        show_header=any(heads),
+        show_edge=False,
+        min_width=len(title),
+    )
+    for index, head in enumerate(heads):
+        made.add_column(Text(head), justify="left" if index < left else "right", overflow="fold")
+    for row in rows:
+        made.add_row(*(Text(number(cell)) for cell in row))
+    return made
+
+
+def print_summary(document: Document) -> None:
+    console = Console(highlight=False)
+    if not console.is_terminal:
+        console.width = max(console.width, 120)
+    console.print(Text(f"{document['name']}: {_STATUS[document['status']]}", style="bold"))
+    if search := document["search"]:
+        gap = f"; at most {search['gap']:.2%} from the optimum" if search["gap"] else ""
+        effort = f"{search['evaluations']:,} designs in {search['seconds']:.1f} s"
+        console.print(Text(f"{search['optimizer']} simulated {effort}{gap}"))
+    for part in (_design, _costs, _energy, _metrics, _choices):
+        if (made := part(document)) is not None:
+            console.print()
+            console.print(made)
+
+
+def _settings(values: Mapping[str, Any]) -> str:
+    flat = flattened(values)
+    if len(flat) > 1 and flat.get("count") == 1:
+        del flat["count"]
+    return ", ".join(f"{key} = {number(value)}" for key, value in flat.items())
+
+
+def _design(document: Document) -> Table:
+    rows = [
+        (name, document["components"].get(name, {}).get("model", ""), _settings(values))
+        for name, values in document["design"].items()
+    ]
+    return table("Design", ["", "", ""], rows, left=3)
+
+
+def _costs(document: Document) -> Table | None:
+    wanted = [*(document["search"] or {}).get("objectives", ()), DEFAULTS["cost_model"]]
+    model = next(
+        (name for name in [*wanted, *document["costs"]] if name in document["costs"]), None
+    )
+    if model is None:
+        return None
+    costs = document["costs"][model]
+    kinds = list(dict.fromkeys(kind for lines in costs.values() for kind in lines))
+    rows = [[name, *(lines.get(kind, 0.0) for kind in kinds)] for name, lines in costs.items()]
+    rows.append(["total", *(sum(row[i + 1] for row in rows) for i in range(len(kinds)))])
+    title = f"Cost by component: {model} {_unit(document, model)}".strip()
+    return table(title, ["", *kinds, "total"], [[*row, sum(row[1:])] for row in rows])
+
+
+def _energy(document: Document) -> Table:
+    energy = document["energy"]
+    flows = [
+        (name + label, sign * totals[key])
+        for name, totals in document["components"].items()
+        for key, (label, sign) in _FLOWS.items()
+        if totals.get(key)
+    ]
+    flows += [
+        ("load served", energy["unmet_kwh"] - energy["load_kwh"]),
+        ("excess", -energy["excess_kwh"]),
+    ]
+    if abs(rest := sum(kwh for _, kwh in flows)) > 1e-6 * energy["load_kwh"]:
+        flows.append(("inverter loss and own use", -rest))
+    rows = [(name, kwh, "") if kwh > 0 else (name, "", -kwh) for name, kwh in flows]
+    rows.append(("load not served", "", f"({number(energy['unmet_kwh'])})"))
+    return table("Energy balance, kWh a year", ["", "in", "out"], rows)
+
+
+def _unit(document: Document, metric: str) -> str:
+    unit = document["units"].get(metric, "").replace("money", document["currency"])
+    return "" if unit == "ratio" else unit.replace("/", "per ", 1) if unit[:1] == "/" else unit
+
+
+def _metrics(document: Document) -> Table:
+    notes: dict[str, list[str]] = {}
+    for limit in document["limits"]:
+        name, _, year = limit["metric"].rpartition(".")
+        name = name if name in document["metrics"] else limit["metric"]
+        bound = f"max {limit['max']:g}" if "max" in limit else f"min {limit['min']:g}"
+        worst = f", {year} year {number(limit['value'])}" if name != limit["metric"] else ""
+        notes.setdefault(name, []).append(
+            f"{bound}{worst}: {'holds' if limit['holds'] else 'BROKEN'}"
+        )
+    rows = [
+        (name, value, "  ".join([_unit(document, name), *notes.get(name, ())]).strip())
+        for name, value in document["metrics"].items()
+    ]
+    made = table("Cost, reliability and other metrics", ["", "", ""], rows)
+    made.columns[2].justify = "left"
+    return made
+
+
+def _choices(document: Document) -> Table | None:
+    search = document["search"] or {}
+    front = search.get("front", [])
+    designs = (
+        front[:: max(1, len(front) // 12)]
+        or [m for m in search.get("mixes", []) if m["feasible"]][:6]
+    )
+    if len(designs) < 2:
+        return None
+    flat = [flattened(row["design"]) for row in designs]
+    keys = [key for key in flat[0] if len({row[key] for row in flat}) > 1]
+    metrics = list(
+        dict.fromkeys([*search["objectives"], *(x["metric"] for x in document["limits"])])
+    )
+    rows = [
+        [", ".join(f"{key} = {number(values[key])}" for key in keys if values[key]) or "nothing"]
+        + [row["metrics"][name] for name in metrics]
+        for values, row in zip(flat, designs, strict=True)
+    ]
+    return table("Along the front" if front else "The best seen of each mix", ["", *metrics], rows)

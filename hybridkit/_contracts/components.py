@@ -1,0 +1,177 @@
+"""The contracts of components. A model describes one unit, and the engine scales it by `count`."""
+
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, Literal, Self
+
+from attrs import frozen
+
+from hybridkit._arithmetic import ratio
+from hybridkit._contracts.cost import Asset, Cost
+from hybridkit._contracts.step import Step, Stepper
+from hybridkit._data import Array, Value
+from hybridkit._parameters import parameter
+from hybridkit._site import Site
+
+Totals = Mapping[str, Value]
+"""Figures for all units together, per year of 8,760 hours."""
+
+
+@frozen
+class Component(Stepper):
+    """Something that is built. On its own, it only costs money."""
+
+    count: int = parameter("Units, or parallel strings", default=1, minimum=0, size=True)
+    cost: Cost | None = parameter("Price and life", default=None)
+    bus: Literal["ac", "dc"] = parameter("Where it is connected; the load is on AC", default="ac")
+    voltage_v: float | None = parameter("Nominal voltage of one unit", default=None, above=0)
+    bus_voltage_v: float | None = parameter(
+        "Makes strings of bus_voltage_v / voltage_v units in series", default=None, above=0
+    )
+
+    @property
+    def units(self) -> Value:
+        """How many are built."""
+        if self.bus_voltage_v is None or self.voltage_v is None:
+            return self.count
+        return self.count * (self.bus_voltage_v / self.voltage_v)
+
+    def size_kw(self) -> Value:
+        """The rating of one unit, for `cost.per = "kw"`. By default `rated_kw`, if there is one."""
+        return getattr(self, "rated_kw", None)
+
+    def size_kwh(self) -> Value:
+        """The capacity of one unit, for `cost.per = "kwh"`. By default `capacity_kwh`."""
+        return getattr(self, "capacity_kwh", None)
+
+    def derived(self, totals: Totals) -> Totals:
+        """Further totals that follow from the tallies, such as `fuel_l` and `co2_kg`."""
+        return {}
+
+    def bills(self, totals: Totals) -> Totals:
+        """Yearly running costs by kind: "fuel", "energy", "upkeep" or another. Income is negative."""
+        return {}
+
+    def assets(self, totals: Totals) -> Sequence[Asset]:
+        """The parts that are bought. Override it to add parts with a cost and life of their own."""
+        if self.cost is None:
+            return []
+        hours = totals.get("running_hours")
+        whole = Asset(
+            cost=self.cost,
+            units=self.units,
+            kw=self.size_kw(),
+            kwh=self.size_kwh(),
+            running_hours=None if hours is None else ratio(hours, self.units),
+            cycles=totals.get("cycles"),
+        )
+        return [whole]
+
+    def aged(self, life_used: Value) -> Self:
+        """How it behaves once this share of its first asset's life is gone.
+
+        Returning anything but `self` makes the engine simulate each year of the project.
+        """
+        return self
+
+
+@frozen
+class Generator(Component):
+    """Produces what the weather allows.
+
+    Its totals are `output_kwh`, before curtailment, and `running_hours`.
+    """
+
+    scales_with: ClassVar[str | None] = None
+    """A parameter to which power is proportional. Searching it then costs no new series."""
+
+    degradation_per_year: float = parameter(
+        "Share of its output lost each year, until it is replaced",
+        default=0.0,
+        minimum=0,
+        below=0.2,
+    )
+
+    def power_kw(self, site: Site) -> Array:
+        """The output of one unit in each step. Any Python will do: it is not step code."""
+        raise NotImplementedError
+
+
+@frozen
+class Storage(Component):
+    """Holds energy. Powers are at the bus and never negative; one of the two is always zero.
+
+    Its totals are `charged_kwh`, `discharged_kwh` and `cycles`. It tallies for one unit.
+    """
+
+    long_term: ClassVar[bool] = False
+    """Tells strategies that it is a seasonal reserve rather than a daily buffer."""
+
+    initial_soc: float | Literal["cyclic"] = parameter(
+        'State of charge at the start, or "cyclic": the span ends no emptier than it began',
+        default="cyclic",
+        minimum=0,
+        maximum=1,
+    )
+
+    def levels_kwh(self) -> tuple[Value, Value]:
+        """The lowest and the highest level. State of charge is the level over the highest."""
+        raise NotImplementedError
+
+    def limits_kw(self, level_kwh: Value, now: Step) -> tuple[Value, Value]:
+        """The most that it can take, and the most that it can give, throughout this step."""
+        raise NotImplementedError
+
+    def step(self, level_kwh: Value, charge_kw: Value, discharge_kw: Value, now: Step) -> Value:
+        """The level at the end of this step. The powers are within its limits."""
+        raise NotImplementedError
+
+
+@frozen(kw_only=True)
+class Limits:
+    """What one unit of a dispatchable can do in this step."""
+
+    max_kw: Value
+    min_kw: Value = 0.0
+    """The least that it gives while it runs."""
+    absorb_kw: Value = 0.0
+    """The most that it can take, as a grid takes exports."""
+    must_run: Value = 0.0
+    """How many units may not stop."""
+    price_per_kwh: Value = 0.0
+    """What a kWh costs at full load, for merit order and for strategies that watch prices."""
+
+
+@frozen
+class Dispatchable(Component):
+    """Produces on demand. The engine starts as few units as can give what is asked.
+
+    Its totals are `output_kwh`, `running_hours` (summed over units) and, if it can absorb,
+    `absorbed_kwh`. What it tallies is for all units together.
+    """
+
+    always_on: ClassVar[bool] = False
+    """It needs no starting, so it holds reserve while idle and gains nothing from full load."""
+
+    def limits(self, now: Step) -> Limits:
+        raise NotImplementedError
+
+    def step(self, power_kw: Value, running: Value, now: Step) -> None:
+        """Tally what `running` units consume to give `power_kw` in all (negative if absorbed)."""
+
+
+@frozen(kw_only=True)
+class Conversion:
+    """What one unit of a link can pass. Both limits are on the AC side."""
+
+    to_ac_kw: Value
+    to_dc_kw: Value
+    to_ac_efficiency: Value
+    to_dc_efficiency: Value
+
+
+@frozen
+class Link(Component):
+    """Joins the buses. Its totals are `to_ac_kwh`, `to_dc_kwh` (both on AC) and `loss_kwh`."""
+
+    def conversion(self) -> Conversion:
+        raise NotImplementedError

@@ -1,0 +1,115 @@
+"""The contracts of metrics and cost models: array code over a batch of designs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Protocol
+
+from attrs import frozen
+
+from hybridkit._contracts.components import Component, Totals
+from hybridkit._contracts.cost import Asset, Economics
+from hybridkit._contracts.step import Step, Stepper
+from hybridkit._data import Value
+from hybridkit._errors import InputError
+
+
+class Unavailable(InputError):
+    """The study gives too little for a metric. It is left out of results, and cannot be searched."""
+
+
+@frozen(kw_only=True)
+class Account:
+    """One component's year."""
+
+    model: Component
+    totals: Totals
+    assets: Sequence[Asset]
+    bills: Totals
+    """At the first year's prices."""
+
+
+@frozen(kw_only=True)
+class Balance:
+    """How this step went, at the load."""
+
+    load_kw: Value
+    unmet_kw: Value
+    excess_kw: Value
+
+
+class Outcome(Protocol):
+    """A year of each design in a batch. Values are arrays over designs, or shared numbers."""
+
+    @property
+    def energy(self) -> Totals:
+        """`load_kwh`, `unmet_kwh`, `excess_kwh` and `renewable_kwh`.
+
+        Where the study has them, also `critical_kwh`, `critical_unmet_kwh`, `deferrable_kwh`,
+        `deferrable_unmet_kwh` (each part of the load or the unmet) and `shortage_kwh`.
+        """
+
+    @property
+    def accounts(self) -> Mapping[str, Account]:
+        """By component. A price on unmet energy appears as the account "load"."""
+
+    @property
+    def years(self) -> Sequence["Outcome"]:
+        """Each year of the project if they differ, with this as their mean; else only this."""
+
+    @property
+    def economics(self) -> Economics:
+        """Raises `Unavailable` if the study has none."""
+
+    @property
+    def base_case(self) -> "Outcome":
+        """The one design to compare with. Raises `Unavailable` if there is none."""
+
+    def total(self, name: str) -> Value:
+        """A total such as `fuel_l`, summed over the components that have it."""
+
+    def metric(self, name: str) -> Value:
+        """Another metric, computed once."""
+
+    def observed(self, metric: "Metric") -> Totals:
+        """What the metric's `observe` tallied, and its memory at the end."""
+
+
+@frozen
+class Metric(Stepper):
+    """One figure for each design, to report, minimise, maximise or constrain."""
+
+    unit: ClassVar[str] = ""
+    """For display. "money" stands for the study's currency, as in "money/kWh"; "ratio" is 0 to 1."""
+    whole_life: ClassVar[bool] = False
+    """It describes the whole project, and so has no value for a single year."""
+
+    def value(self, outcome: Outcome) -> Value:
+        """NaN where the figure is undefined for a design, which then cannot win a search."""
+        raise NotImplementedError
+
+    def observe(self, balance: Balance, now: Step) -> None:
+        """Step code, for what yearly totals cannot tell. It runs only if the metric is wanted."""
+
+    def details(self, outcome: Outcome) -> Mapping[str, Any]:
+        """More for the result of one design: nested mappings and lists of values."""
+        return {}
+
+
+@frozen
+class CostModel(Metric):
+    """A metric that is a sum of costs."""
+
+    unit: ClassVar[str] = "money"
+    whole_life: ClassVar[bool] = True
+
+    def costs(self, account: Account, years: Sequence[Account], economics: Economics) -> Totals:
+        """One component's cost by kind, from its mean year and from each of `outcome.years`."""
+        raise NotImplementedError
+
+    def breakdown(self, outcome: Outcome) -> dict[str, Totals]:
+        return {
+            name: self.costs(account, [y.accounts[name] for y in outcome.years], outcome.economics)
+            for name, account in outcome.accounts.items()
+        }
+
+    def value(self, outcome: Outcome) -> Value:
+        return sum(sum(lines.values()) for lines in self.breakdown(outcome).values())

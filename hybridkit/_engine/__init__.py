@@ -1,0 +1,1 @@
+"""Simulates batches of designs: one step is plain NumPy, run directly or fused into a kernel."""

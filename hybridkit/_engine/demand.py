@@ -1,0 +1,84 @@
+"""What the system is asked for: the loads of different worth, and the operating reserve."""
+
+from attrs import frozen
+
+from hybridkit._contracts.components import Component, Totals
+from hybridkit._contracts.model import Model
+from hybridkit._data import TimeSeries
+from hybridkit._errors import InputError
+from hybridkit._parameters import parameter
+
+
+@frozen
+class Deferrable(Model):
+    """A further load that can wait, like a pump with a tank, which starts empty.
+
+    It takes renewable surplus ahead of the stores, and is an ordinary load while the tank is empty.
+    """
+
+    daily_kwh: float = parameter("Energy needed each day", minimum=0)
+    max_kw: float = parameter("The most that it can draw", above=0)
+    storage_kwh: float = parameter("How far it can get ahead of need", minimum=0)
+
+    def check(self) -> None:
+        if self.max_kw * 24 < self.daily_kwh:
+            raise InputError(
+                f"max_kw is {self.max_kw:g}, too little for {self.daily_kwh:g} kWh a day. "
+                f"Make it at least {self.daily_kwh / 24:g}."
+            )
+
+
+@frozen
+class Demand(Model):
+    """The keys of `[load]` that do not belong to its reader."""
+
+    inverter_efficiency: float = parameter(
+        "The bus must supply the load over this", default=1.0, above=0, maximum=1
+    )
+    self_consumption_kw: float = parameter(
+        "The system's own use at the bus, served before the load", default=0.0, minimum=0
+    )
+    growth_per_year: float = parameter(
+        "Yearly growth of every load", default=0.0, minimum=-0.5, maximum=0.5
+    )
+    critical_share: float | None = parameter(
+        "The share of the load that is shed last", default=None, minimum=0, maximum=1
+    )
+    critical: TimeSeries | None = parameter(
+        "A further load that is shed last, given like [load]", default=None, reader="load"
+    )
+    deferrable: Deferrable | None = parameter("A further load that can wait", default=None)
+    unmet_price_per_kwh: float = parameter("The cost of energy not served", default=0.0, minimum=0)
+    critical_unmet_price_per_kwh: float | None = parameter(
+        "The same for critical load, if it differs", default=None, minimum=0
+    )
+
+    @property
+    def has_critical(self) -> bool:
+        return self.critical is not None or self.critical_share is not None
+
+    def check(self) -> None:
+        if self.critical_unmet_price_per_kwh is not None and not self.has_critical:
+            raise InputError("no load is critical. Set critical_share, or add [load.critical].")
+
+
+@frozen
+class Reserve(Model):
+    """Spare capacity to keep running. Stores count with their discharge limit; sets are started."""
+
+    load_share: float = parameter("Of the present load", default=0.0, minimum=0, maximum=1)
+    renewable_share: float = parameter(
+        "Of the present renewable output", default=0.0, minimum=0, maximum=1
+    )
+
+
+@frozen(kw_only=True)
+class Shortfall(Component):
+    """Lets cost models bill unmet energy like any other running cost."""
+
+    demand: Demand
+
+    def bills(self, totals: Totals) -> Totals:
+        price, critical = self.demand.unmet_price_per_kwh, self.demand.critical_unmet_price_per_kwh
+        extra = 0.0 if critical is None else (critical - price) * totals["critical_unmet_kwh"]
+        return {"unmet": price * totals["unmet_kwh"] + extra}

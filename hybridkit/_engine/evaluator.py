@@ -1,0 +1,232 @@
+"""From a table of designs to a table of metrics, a chunk at a time."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from attrs import evolve, frozen
+
+from hybridkit._blame import blaming, introduce
+from hybridkit._contracts.components import Totals
+from hybridkit._contracts.cost import Economics
+from hybridkit._contracts.metrics import Account, Metric, Unavailable
+from hybridkit._data import Array, Value
+from hybridkit._engine.ledger import Year, mean_year
+from hybridkit._engine.runners import default_threads
+from hybridkit._engine.simulator import Engine, Run, Simulator
+from hybridkit._engine.system import System
+from hybridkit._errors import InputError, PluginError, suggest
+
+WORST_YEAR = {"highest": np.max, "lowest": np.min}
+"""A metric's name may end in ".highest" or ".lowest", for its extreme over the project's years."""
+Answer = TypeVar("Answer")
+Designs = Mapping[str, Any]
+"""An array for each key: of floats, or of objects where the values are text or switches."""
+
+
+class _NotObserved(BaseException):
+    def __init__(self, metric: Metric) -> None:
+        self.metric = metric
+
+
+class BatchOutcome:
+    """The core's implementation of `Outcome`."""
+
+    def __init__(
+        self, evaluator: "Evaluator", year: Year, size: int, years: Sequence["BatchOutcome"] = ()
+    ) -> None:
+        self._evaluator, self._year, self._years, self.size = evaluator, year, years, size
+        self._values: dict[str, Value] = {}
+        self.energy: Totals = year.energy
+        self.accounts: Mapping[str, Account] = year.accounts
+
+    @property
+    def years(self) -> Sequence["BatchOutcome"]:
+        return self._years or [self]
+
+    @property
+    def economics(self) -> Economics:
+        if self._evaluator.economics is None:
+            raise Unavailable(
+                "the study has no [economics]. Add one, with years and discount_rate."
+            )
+        return self._evaluator.economics
+
+    @property
+    def base_case(self) -> "BatchOutcome":
+        return self._evaluator.base_case
+
+    def total(self, name: str) -> Value:
+        return sum(account.totals.get(name, 0.0) for account in self.accounts.values())
+
+    def metric(self, name: str) -> Value:
+        if name not in self._values:
+            self._values[name] = self._compute(name)
+        return self._values[name]
+
+    def _compute(self, name: str) -> Value:
+        plain, _, extreme = name.rpartition(".")
+        if extreme in WORST_YEAR:
+            return WORST_YEAR[extreme]([year.metric(plain) for year in self.years], axis=0)
+        metric = self._evaluator.metric(name)
+        with blaming(type(metric)), np.errstate(all="ignore"):
+            value = np.asarray(metric.value(self))
+        if value.dtype.kind not in "biuf" or value.shape not in ((), (1,), (self.size,)):
+            raise PluginError(
+                f"{name}: {introduce(type(metric))} gave shape {value.shape} and type "
+                f"{value.dtype} in value, not one number for each design."
+            )
+        return value + np.zeros(self.size)
+
+    def observed(self, metric: Metric) -> Totals:
+        if _observer_key(metric) not in self._year.observed:
+            raise _NotObserved(metric)
+        return self._year.observed[_observer_key(metric)]
+
+
+def _observer_key(metric: Metric) -> str:
+    return f"metrics.{id(metric)}"
+
+
+@frozen(eq=False)
+class Simulated:
+    """One design, with all that can be known of it."""
+
+    outcome: BatchOutcome
+    series: Mapping[str, Array]
+
+
+class Evaluator:
+    def __init__(
+        self,
+        system: System,
+        economics: Economics | None,
+        metric: Callable[[str], Metric],
+        metric_names: Sequence[str],
+        base_design: Callable[[], Designs],
+    ) -> None:
+        self.system, self.economics, self.metric = system, economics, metric
+        self.metric_names, self.base_design = metric_names, base_design
+        self._simulators: dict[Any, Simulator] = {}
+        self._observers: dict[tuple[str, ...], dict[str, Metric]] = {}
+
+    def evaluate(
+        self,
+        designs: Designs,
+        size: int,
+        names: Sequence[str] | None = None,
+        threads: int | None = None,
+        engine: Engine = "fused",
+    ) -> dict[str, Array]:
+        """The named metrics, or all that the study gives enough for."""
+        found: dict[str, Array] = {}
+        for rows, values in self.map(designs, size, self._metrics(names), names, threads, engine):
+            for name, column in values.items():
+                found.setdefault(name, np.full(size, np.nan))[rows] = column
+        return found
+
+    def map(
+        self,
+        designs: Designs,
+        size: int,
+        read: Callable[[BatchOutcome], Answer],
+        names: Sequence[str] | None,
+        threads: int | None = None,
+        engine: Engine = "fused",
+    ) -> Iterator[tuple[Any, Answer]]:
+        """For each chunk, its rows and what `read` makes of it. `names` says what it will need."""
+        observers = self._observers_for(names)
+        for rows, fixed, numbers in _groups(designs, size):
+            done = 0
+            while done < len(rows):
+                simulator = self._simulator(fixed, numbers, observers, engine)
+                part = slice(done, done + simulator.chunk)
+                chunk = {key: values[part] for key, values in numbers.items()}
+                run = simulator.run(chunk, len(rows[part]), threads or default_threads())
+                try:
+                    answer = read(self._outcome(run))
+                except _NotObserved as missing:  # One metric needs another that watches steps.
+                    observers[_observer_key(missing.metric)] = missing.metric
+                    continue
+                done += simulator.chunk
+                yield rows[part], answer
+
+    def simulate(self, design: Designs, engine: Engine = "fused") -> Simulated:
+        ((_, fixed, numbers),) = _groups(design, 1)
+        simulator = self._simulator(fixed, numbers, self._observers_for(None), engine)
+        run = simulator.run(numbers, 1, 1)
+        return Simulated(self._outcome(run), simulator.log(run))
+
+    @cached_property
+    def base_case(self) -> BatchOutcome:
+        ((_, outcome),) = self.map(self.base_design(), 1, lambda found: found, None)
+        return outcome
+
+    def available(self, outcome: BatchOutcome) -> dict[str, Array]:
+        found = {}
+        for name in self.metric_names:
+            try:
+                found[name] = outcome.metric(name)
+            except Unavailable:
+                continue
+        return found
+
+    def _metrics(self, names: Sequence[str] | None) -> Callable[[BatchOutcome], dict[str, Array]]:
+        def named(outcome: BatchOutcome) -> dict[str, Array]:
+            found = {}
+            for name in names or ():
+                try:
+                    found[name] = outcome.metric(name)
+                except Unavailable as error:
+                    raise InputError(f"{name} cannot be computed: {error}") from None
+            return found
+
+        return self.available if names is None else named
+
+    def _observers_for(self, names: Sequence[str] | None) -> dict[str, Metric]:
+        key = tuple(self.metric_names if names is None else names)
+        if key not in self._observers:
+            metrics = [self.metric(name) for name in self.metric_names if name in key]
+            watching = [m for m in metrics if type(m).observe is not Metric.observe]
+            self._observers[key] = {_observer_key(metric): metric for metric in watching}
+        return self._observers[key]
+
+    def _simulator(
+        self, fixed: Designs, numbers: Designs, observers: Mapping[str, Metric], engine: Engine
+    ) -> Simulator:
+        key = (tuple(fixed.items()), tuple(numbers), tuple(observers), engine)
+        if key not in self._simulators:
+            system = evolve(self.system.assign(fixed), observers=dict(observers))
+            years = self.economics.years if self.economics else 1
+            self._simulators[key] = Simulator(system, numbers, years, engine)
+        return self._simulators[key]
+
+    def _outcome(self, run: Run) -> BatchOutcome:
+        size = run.first_job.size
+        kinds = {"upkeep"}.union(*(account.bills for account in run.years[0].accounts.values()))
+        for kind in self.economics.escalation_per_year if self.economics else ():
+            if kind not in kinds:
+                raise InputError(
+                    f"economics.escalation_per_year.{kind} is no kind of cost in this study. "
+                    + suggest(kind, sorted(kinds))
+                )
+        years = [BatchOutcome(self, year, size) for year in run.years]
+        return (
+            years[0] if len(years) == 1 else BatchOutcome(self, mean_year(run.years), size, years)
+        )
+
+
+def _groups(designs: Designs, size: int) -> Iterator[tuple[Any, Designs, Designs]]:
+    """Rows that agree on their text and switches: those values, and the rows' numbers."""
+    numbers = {key: values for key, values in designs.items() if values.dtype != object}
+    others = [key for key in designs if key not in numbers]
+    if not others:
+        yield np.arange(size), {}, numbers
+        return
+    groups: dict[tuple[Any, ...], list[int]] = {}
+    for row, values in enumerate(zip(*(designs[key] for key in others), strict=True)):
+        groups.setdefault(values, []).append(row)
+    for values, rows in groups.items():
+        fixed = dict(zip(others, values, strict=True))
+        yield np.array(rows), fixed, {key: column[rows] for key, column in numbers.items()}

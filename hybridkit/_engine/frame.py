@@ -1,0 +1,59 @@
+"""What one step reads and writes, whether its values are arrays, numbers or recordings."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from hybridkit._data import Value
+from hybridkit._engine.recording import Recorded
+
+Key = tuple[str, str, str]
+"""The owner's name; "level", "memory", "tally" or "fault"; and a name within those."""
+
+
+class Misbehaved(Exception):
+    """A model returned what its contract rules out."""
+
+    def __init__(self, owner: str, what: str) -> None:
+        super().__init__(owner, what)
+        self.owner, self.what = owner, what
+
+
+class Frame:
+    def __init__(
+        self,
+        state: Callable[[Key], Value],
+        series: Mapping[str, Mapping[str, Value]],
+        shape: tuple[int, ...] = (),
+    ) -> None:
+        self.state = state
+        """Gives a value as the last step left it; 0 for one that has not been set."""
+        self.series = series
+        self.next: dict[Key, Value] = {}
+        self.log: dict[str, Value] = {}
+        """The columns of a result's series."""
+        self._shape = shape
+
+    def tally(self, owner: str, name: str, per_hour: Value) -> None:
+        key = (owner, "tally", name)
+        self.next[key] = self.state(key) + per_hour
+
+    def checked(self, owner: str, method: str, value: Any) -> Value:
+        """A model's number, with a NaN noted before some comparison can hide it."""
+        if not isinstance(value, Recorded):
+            array = np.asarray(value)
+            if array.dtype.kind not in "biuf" or array.shape not in ((), self._shape):
+                got = f"shape {array.shape}" if array.shape else repr(value)
+                raise Misbehaved(owner, f"gave {got} in {method}, not one number for each design")
+            if array.dtype.kind == "f" and not np.isnan(array).any():
+                return value
+        key = (owner, "fault", method)
+        self.next[key] = np.where(np.isnan(value), 1.0, self.next.get(key, self.state(key)))
+        return value * 1.0
+
+    def checked_all(self, owner: str, method: str, values: Any, count: int) -> list[Value]:
+        if not isinstance(values, list | tuple) or len(values) != count:
+            got = len(values) if isinstance(values, list | tuple) else "no sequence of"
+            raise Misbehaved(owner, f"gave {got} values in {method}, where {count} are needed")
+        return [self.checked(owner, method, value) for value in values]

@@ -1,0 +1,110 @@
+"""Straight-line arithmetic, as recorded from one step. It holds operations, never values."""
+
+import math
+from typing import Any, NamedTuple
+
+INPUTS = frozenset({"design", "constant", "series", "bank", "state"})
+FLAGS = frozenset({"flag", "lt", "le", "eq", "ne", "and", "or", "xor", "not", "isnan"})
+_KEEP_FINITE = frozenset(
+    {"add", "sub", "mul", "neg", "min", "max", "ratio", "fabs", "floor", "ceil", "trunc", "rint"}
+)
+
+
+class Node(NamedTuple):
+    op: str
+    args: tuple[Any, ...]
+    """Indices of earlier nodes; but the slot of an input, and the value of a literal."""
+
+    @property
+    def operands(self) -> tuple[int, ...]:
+        return () if self.op in INPUTS or self.op in ("literal", "flag") else self.args
+
+
+class Graph:
+    """Adding a node simplifies it, so that a feature set to 0 or 1 leaves no trace."""
+
+    def __init__(self) -> None:
+        self.nodes: list[Node] = []
+        self._known: dict[Node, int] = {}
+
+    def add(self, op: str, *args: Any) -> int:
+        node = Node(op, args)
+        simpler = self._simplify(node) if node.operands else None
+        if simpler is not None:
+            return simpler
+        if node not in self._known:
+            self._known[node] = len(self.nodes)
+            self.nodes.append(node)
+        return self._known[node]
+
+    def is_flag(self, index: int) -> bool:
+        return self.nodes[index].op in FLAGS
+
+    def literal(self, index: int) -> Any:
+        node = self.nodes[index]
+        return node.args[0] if node.op in ("literal", "flag") else None
+
+    def _simplify(self, node: Node) -> int | None:
+        op, args = node
+        known = [self.literal(arg) for arg in args]
+        if op == "select":
+            if known[0] is not None:
+                return args[1] if known[0] else args[2]
+            return args[1] if args[1] == args[2] else None
+        if op == "number" and known[0] is not None:
+            return self.add("literal", float(known[0]))
+        if op == "neg" and known[0] == 0:
+            return args[0]
+        if len(args) != 2:
+            return None
+        if op in ("min", "max"):
+            return self._simplify_extreme(op, *args)
+        if op in ("sub", "div", "ratio"):
+            unchanged = known[1] == (0 if op == "sub" else 1) or (op == "ratio" and known[0] == 0)
+            return args[0] if unchanged else None
+        for this, other in ((0, 1), (1, 0)):
+            if (op, known[this]) in (("add", 0), ("mul", 1), ("and", True), ("or", False)):
+                return args[other]
+            if (op, known[this]) in (("mul", 0), ("and", False), ("or", True)):
+                return args[this]
+        return None
+
+    def _simplify_extreme(self, op: str, a: int, b: int) -> int | None:
+        for this, other in ((a, b), (b, a)):
+            endless = self.literal(other) == (math.inf if op == "min" else -math.inf)
+            repeated = self.nodes[this].op == op and other in self.nodes[this].args
+            if this == other or endless or repeated:
+                return this
+        return None
+
+    def needed_for(self, roots: list[int]) -> list[int]:
+        """The nodes that the roots depend on, in order."""
+        needed = set(roots)
+        for index in reversed(range(len(self.nodes))):
+            if index in needed:
+                needed.update(self.nodes[index].operands)
+        return sorted(needed)
+
+    def finite(self, next_states: list[int]) -> set[int]:
+        """The nodes that are finite in every step, by induction from finite inputs."""
+        unsafe_states: set[int] = set()
+        while True:
+            found: set[int] = set()
+            for index, node in enumerate(self.nodes):
+                if self._stays_finite(node, found, unsafe_states):
+                    found.add(index)
+            unsafe = {slot for slot, index in enumerate(next_states) if index not in found}
+            if unsafe == unsafe_states:
+                return found
+            unsafe_states = unsafe
+
+    def _stays_finite(self, node: Node, finite: set[int], unsafe_states: set[int]) -> bool:
+        if node.op in INPUTS:
+            return node.op != "state" or node.args[0] not in unsafe_states
+        if node.op == "literal":
+            return math.isfinite(node.args[0])
+        if node.op == "div":  # A constant is never zero, as zero is a literal.
+            return node.args[0] in finite and self.nodes[node.args[1]].op == "constant"
+        if node.op in FLAGS or node.op == "number":
+            return True
+        return (node.op in _KEEP_FINITE or node.op == "select") and finite.issuperset(node.args)

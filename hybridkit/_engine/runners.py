@@ -1,0 +1,207 @@
+"""Three ways to run the same step over a span: directly, design by design, and fused."""
+
+import os
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, Protocol
+
+import numpy as np
+from attrs import evolve, frozen
+
+from hybridkit._data import Array, Value
+from hybridkit._engine.compiler import block_lanes, compile_kernel
+from hybridkit._engine.frame import Frame, Key
+from hybridkit._engine.recording import Recorder, Unrecordable, never_in_place
+from hybridkit._engine.series import Bank
+from hybridkit._engine.source import kernel_source
+
+StepMaker = Callable[[Mapping[str, Value]], Callable[[Frame], None]]
+"""Gives the step for a batch of designs, from their inputs."""
+_MIN_DESIGN_STEPS_PER_THREAD = 200_000
+
+
+@frozen(eq=False, kw_only=True)
+class Job:
+    size: int
+    inputs: Mapping[str, Array]
+    banks: Mapping[str, Bank]
+    start: Mapping[Key, Array]
+    steps: range
+    threads: int = 1
+
+    def of(self, designs: Any) -> "Job":
+        return evolve(
+            self,
+            size=len(designs),
+            inputs={key: values[designs] for key, values in self.inputs.items()},
+            banks={name: bank.of(designs) for name, bank in self.banks.items()},
+            start={key: values[designs] for key, values in self.start.items()},
+        )
+
+
+class Runner(Protocol):
+    def run(self, job: Job) -> dict[Key, Array]:
+        """The state after the last step."""
+
+    def log(self, job: Job) -> dict[str, Array]:
+        """The series of a job of one design."""
+
+
+class _Batch(np.ndarray[Any, Any]):
+    """An array over designs."""
+
+
+never_in_place(_Batch)
+
+
+class Direct:
+    """The reference: NumPy on whole batches or, for code that cannot take arrays, on numbers."""
+
+    def __init__(self, make_step: StepMaker, one_by_one: bool = False) -> None:
+        self.make_step, self.one_by_one = make_step, one_by_one
+
+    def run(self, job: Job) -> dict[Key, Array]:
+        if not self.one_by_one:
+            return self._run(job, None)
+        ends = [self._run(job.of([index]), None) for index in range(job.size)]
+        keys = dict.fromkeys(key for end in ends for key in end)
+        return {key: np.array([end[key][0] if key in end else 0.0 for end in ends]) for key in keys}
+
+    def log(self, job: Job) -> dict[str, Array]:
+        rows: list[Mapping[str, Value]] = []
+        self._run(job, rows)
+        return {name: np.array([np.ravel(row[name])[0] for row in rows], float) for name in rows[0]}
+
+    def _value(self, value: Value) -> Value:
+        array = np.asarray(value, dtype=np.float64)
+        if self.one_by_one or array.ndim == 0:
+            return array.reshape(())[()]
+        return array.view(_Batch)
+
+    def _run(self, job: Job, rows: list[Mapping[str, Value]] | None) -> dict[Key, Array]:
+        state: dict[Key, Value] = dict(job.start)
+        shape = () if self.one_by_one else (job.size,)
+        with np.errstate(all="ignore"):
+            step = self.make_step({key: self._value(value) for key, value in job.inputs.items()})
+            for t in job.steps:
+                series = {
+                    owner: {
+                        name: self._value(a[bank.variant, t]) for name, a in bank.arrays.items()
+                    }
+                    for owner, bank in job.banks.items()
+                }
+                frame = Frame(lambda key: self._value(state.get(key, 0.0)), series, shape)
+                step(frame)
+                state.update(frame.next)
+                if rows is not None:
+                    rows.append(frame.log)
+        return {key: np.zeros(job.size) + np.asarray(value) for key, value in state.items()}
+
+
+class _Recording:
+    def __init__(self, make_step: StepMaker, job: Job) -> None:
+        recorder = Recorder()
+        self.states: dict[Key, int] = {}
+        self.series = [(owner, name) for owner, bank in job.banks.items() for name in bank.arrays]
+        self.inputs = list(job.inputs)
+        self.banked = [owner for owner, bank in job.banks.items() if np.ndim(bank.variant)]
+
+        def state(key: Key) -> Value:
+            return recorder.input("state", self.states.setdefault(key, len(self.states)))
+
+        series: dict[str, dict[str, Value]] = {owner: {} for owner in job.banks}
+        for slot, (owner, name) in enumerate(self.series):
+            series[owner][name] = (
+                recorder.input("bank", slot, len(self.inputs) + self.banked.index(owner))
+                if owner in self.banked
+                else recorder.input("series", slot)
+            )
+        frame = Frame(state, series)
+        with np.errstate(all="ignore"):
+            make_step({key: recorder.input("design", i) for i, key in enumerate(self.inputs)})(
+                frame
+            )
+        for key in frame.next:
+            state(key)
+        self.next = [recorder.number(frame.next.get(key, state(key))) for key in self.states]
+        self.logged = {name: recorder.number(value) for name, value in frame.log.items()}
+        self.graph, self.constants = recorder.graph, np.array(recorder.constants)
+
+
+class Fused:
+    """Records the step once, and runs it as machine code. Raises if it cannot be recorded."""
+
+    def __init__(self, make_step: StepMaker, job: Job) -> None:
+        self.recording, again = _Recording(make_step, job), _Recording(make_step, job)
+        same_steps = again.graph.nodes == self.recording.graph.nodes
+        if not same_steps or not np.array_equal(again.constants, self.recording.constants):
+            raise Unrecordable("does something else each time, so it keeps state or draws lots")
+        self._kernels: dict[bool, tuple[Callable[..., None], Array]] = {}
+
+    def run(self, job: Job) -> dict[Key, Array]:
+        states = self._call(job, block_lanes(), None)
+        return {key: states[slot, : job.size] for key, slot in self.recording.states.items()}
+
+    def log(self, job: Job) -> dict[str, Array]:
+        log = np.zeros((job.steps.stop, len(self.recording.logged)))
+        self._call(job, 1, log)
+        return dict(zip(self.recording.logged, log.T, strict=True))
+
+    def _call(self, job: Job, lanes: int, log: Array | None) -> Array:
+        recording, logging = self.recording, log is not None
+        if logging not in self._kernels:
+            logged = list(recording.logged.values()) if logging else []
+            source, constants = kernel_source(recording.graph, recording.next, logged, lanes)
+            self._kernels[logging] = compile_kernel(source), recording.constants[constants]
+        kernel, values = self._kernels[logging]
+        blocks = -(-job.size // lanes)
+        stride = blocks * lanes
+        arrays = [job.banks[owner].arrays[name] for owner, name in recording.series]
+        pointers = np.array([array.ctypes.data for array in arrays], dtype=np.uintp)
+        designs = _rows(
+            [job.inputs[key] for key in recording.inputs]
+            + [job.banks[owner].variant * arrays[0].shape[1] for owner in recording.banked],
+            job.size,
+            stride,
+        )
+        states = _rows([job.start.get(key, 0.0) for key in recording.states], job.size, stride)
+
+        def advance(first: int, last: int) -> None:
+            kernel(
+                *(designs.ctypes.data, states.ctypes.data, stride, first * lanes, last * lanes),
+                *(values.ctypes.data, pointers.ctypes.data),
+                *(job.steps.start, job.steps.stop, None if log is None else log.ctypes.data),
+            )
+            arrays.copy()  # Holds the series until the kernel ends, even if Ctrl-C came first.
+
+        worth = job.size * len(job.steps) // _MIN_DESIGN_STEPS_PER_THREAD
+        threads = max(1, min(job.threads, blocks, worth))
+        edges = [blocks * share // threads for share in range(threads + 1)]
+        pool = _pool(os.getpid())
+        others = [pool.submit(advance, *edges[i : i + 2]) for i in range(1, threads)]
+        advance(edges[0], edges[1])
+        for other in others:
+            other.result()
+        return states
+
+
+def _rows(values: list[Value], size: int, stride: int) -> Array:
+    """Spare lanes repeat the last design, so that they do ordinary arithmetic."""
+    table = np.empty((len(values), stride))
+    for row, value in zip(table, values, strict=True):
+        row[:size] = value
+    table[:, size:] = table[:, size - 1 : size]
+    return table
+
+
+@cache
+def _pool(_process: int) -> ThreadPoolExecutor:
+    """One for each process, as threads do not survive a fork. They start only when needed."""
+    return ThreadPoolExecutor(max_workers=256, thread_name_prefix="hybridkit")
+
+
+def default_threads() -> int:
+    if (chosen := os.environ.get("HYBRIDKIT_THREADS", "")).isdecimal():
+        return max(1, int(chosen))
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

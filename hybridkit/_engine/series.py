@@ -1,0 +1,118 @@
+"""The series of each model: computed once, or once for each value of what they depend on."""
+
+from collections.abc import Mapping
+from typing import Any, NoReturn
+
+import numpy as np
+from attrs import frozen
+from numpy.lib.mixins import NDArrayOperatorsMixin
+
+from hybridkit._blame import blaming
+from hybridkit._contracts.components import Generator
+from hybridkit._data import Array
+from hybridkit._engine.frame import Misbehaved
+from hybridkit._engine.system import STRATEGY, System, assign
+from hybridkit._errors import located
+
+BANK_BYTES = 32 * 2**20
+
+
+@frozen(eq=False)
+class Bank:
+    """Variants of a model's series, each of shape (variants, steps), and who uses which."""
+
+    arrays: Mapping[str, Array]
+    variant: Any = 0
+    """An index for each design, or 0 if they all share one."""
+
+    def of(self, designs: Any) -> "Bank":
+        return Bank(self.arrays, self.variant[designs]) if np.ndim(self.variant) else self
+
+
+class _Needed(BaseException):
+    def __init__(self, key: str) -> None:
+        self.key = key
+
+
+class _Tripwire(NDArrayOperatorsMixin):
+    """Stands in for a searched parameter, to find out whether the series depends on it."""
+
+    def __init__(self, key: str) -> None:
+        self._key = key
+
+    def _trip(self, *_: Any, **__: Any) -> NoReturn:
+        raise _Needed(self._key)
+
+    __array_ufunc__ = __array_function__ = __array__ = __getattr__ = _trip
+    __bool__ = __float__ = __int__ = __index__ = __round__ = __hash__ = __format__ = _trip
+    __repr__ = _trip
+
+
+class ModelSeries:
+    def __init__(self, system: System, name: str, sample: Mapping[str, Array]) -> None:
+        """`sample` has a value for each of the model's parameters that differs between designs."""
+        self.system, self.name, self.model = system, name, system.model(name)
+        self.varying = list(sample)
+        if isinstance(self.model, Generator) and (size := self.model.scales_with):
+            self.model = assign(self.model, {size: 1.0})
+            self.varying = [key for key in sample if key != size]
+        self.depends_on: list[str] = []
+        self._known: dict[tuple[float, ...], Mapping[str, Array]] = {}
+        first = self.bank({key: values[:1] for key, values in sample.items()})
+        self.names = list(first.arrays)
+        self.shared = None if self.depends_on else first
+
+    def bank(self, design: Mapping[str, Array]) -> Bank:
+        while True:
+            try:
+                return self._bank(design)
+            except _Needed as needed:
+                self.depends_on.append(needed.key)
+                self._known.clear()
+
+    def _bank(self, design: Mapping[str, Array]) -> Bank:
+        if not self.depends_on:
+            return Bank({name: array[None] for name, array in self._variant(()).items()})
+        table = np.column_stack([design[key] for key in self.depends_on])
+        rows, variant = np.unique(table, axis=0, return_inverse=True)
+        variants = [self._variant(tuple(row)) for row in rows.tolist()]
+        arrays = {name: np.stack([found[name] for found in variants]) for name in variants[0]}
+        return Bank(arrays, variant.ravel())
+
+    def _variant(self, values: tuple[float, ...]) -> Mapping[str, Array]:
+        if values not in self._known:
+            if len(self._known) * len(self.system.site.times) * 8 > BANK_BYTES:
+                del self._known[next(iter(self._known))]
+            wires = {key: _Tripwire(key) for key in self.varying if key not in self.depends_on}
+            model = assign(self.model, wires | dict(zip(self.depends_on, values, strict=True)))
+            where = STRATEGY if self.name == STRATEGY else f"components.{self.name}"
+            with located(where), blaming(type(model)):
+                try:
+                    self._known[values] = self._compute(model)
+                except Exception:
+                    if not wires:
+                        raise
+                    raise _Needed(next(iter(wires))) from None  # Perhaps a type check tripped.
+        return self._known[values]
+
+    def _compute(self, model: Any) -> Mapping[str, Array]:
+        steps = len(self.system.site.times)
+        if not isinstance(model, Generator):
+            found = model.series(self.system.site)
+            return {name: self._checked("series", found[name], steps) for name in found}
+        fine = self.system.fine_site
+        power = self._checked("power_kw", model.power_kw(fine), len(fine.times))
+        if power.min() < 0:
+            raise Misbehaved(self.name, f"gave a negative power, {power.min():g}, in power_kw")
+        return {"power": power.reshape(steps, -1).mean(axis=1)}
+
+    def _checked(self, method: str, values: Any, steps: int) -> Array:
+        array = np.asarray(values)
+        if array.shape != (steps,) or array.dtype.kind not in "biuf":
+            raise Misbehaved(
+                self.name, f"gave shape {array.shape} in {method}, not {steps} numbers, one a step"
+            )
+        if not np.isfinite(array).all():
+            count = int((~np.isfinite(array)).sum())
+            raise Misbehaved(self.name, f"gave NaN or infinity in {method}, in {count} steps")
+        return np.ascontiguousarray(array, dtype=np.float64)

@@ -1,0 +1,189 @@
+"""Runs batches of designs through the years of a project, and keeps their yearly totals."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Literal
+
+import numpy as np
+from attrs import evolve, frozen
+
+from hybridkit._blame import blaming, culprit, introduce
+from hybridkit._contracts.components import Generator, Storage
+from hybridkit._contracts.step import Stepper
+from hybridkit._data import HOURS_PER_YEAR, Array, Value
+from hybridkit._engine.cyclic import run_cyclic
+from hybridkit._engine.frame import Key, Misbehaved
+from hybridkit._engine.ledger import Year, close_year
+from hybridkit._engine.recording import Unrecordable
+from hybridkit._engine.runners import Direct, Fused, Job, Runner
+from hybridkit._engine.series import BANK_BYTES, Bank, ModelSeries
+from hybridkit._engine.stepping import Stepping
+from hybridkit._engine.system import LOAD, System, within
+from hybridkit._errors import HybridkitError, PluginError, warn
+
+Engine = Literal["fused", "direct"]
+_MAX_CHUNK = 8192
+_MAX_DESIGN_STEPS = 2**29  # About a quarter of a second, so that Ctrl-C is heard.
+
+
+@frozen(eq=False)
+class Run:
+    years: list[Year]
+    first_job: Job
+    """The first year, with the starting levels that were found for it."""
+
+
+class Simulator:
+    """Serves designs that set the same keys. Inputs that start with "*" are its own."""
+
+    def __init__(
+        self, system: System, sample: Mapping[str, Array], years: int, engine: Engine
+    ) -> None:
+        self.system, self.engine = system, engine
+        self._runner: Runner | None = None
+        with self._blaming():
+            self.series = {
+                name: ModelSeries(system, name, within(name, sample))
+                for name, model in (system.components | system.steppers()).items()  # type: ignore[operator]
+                if isinstance(model, Generator) or type(model).series is not Stepper.series
+            }
+            self.ageing = [n for n, m in system.components.items() if m.aged(0.5) is not m]
+        generators = system.each(Generator)
+        degrades = any(
+            model.degradation_per_year or f"{name}.degradation_per_year" in sample
+            for name, model in generators
+        )
+        self.years = years if degrades or self.ageing or system.demand.growth_per_year else 1
+        steps = len(system.site.times)
+        self.chunk = max(64, min(_MAX_CHUNK, _MAX_DESIGN_STEPS // (steps * self.years)))
+        if any(series.shared is None for series in self.series.values()):
+            self.chunk = min(self.chunk, max(8, BANK_BYTES // (8 * steps)))
+        loads = {"load": system.site.load_kw, "critical": system.critical_kw}
+        self.load = Bank({name: kw[None] for name, kw in loads.items() if kw is not None})
+
+    def run(self, design: Mapping[str, Array], size: int, threads: int) -> Run:
+        with self._blaming(), np.errstate(all="ignore"):
+            banks = {LOAD: self.load} | {
+                name: series.shared or series.bank(within(name, design))
+                for name, series in self.series.items()
+            }
+            built = self.system.assign(design)
+            worn: dict[str, Value] = dict.fromkeys(built.components, 0.0)
+            age: dict[str, Value] = dict.fromkeys(built.components, 0.0)
+            years, jobs = [], []
+            for year in range(self.years):
+                own = self._own_inputs(built, year, worn, age)
+                inputs = {**design, **{key: value + np.zeros(size) for key, value in own.items()}}
+                job, end = self._run_year(inputs, banks, size, threads)
+                years.append(close_year(built, job, end, self._scales(inputs), self._per_year()))
+                jobs.append(job)
+                if self.years > 1:
+                    _grow_older(years[-1], worn, age)
+            return Run(years, jobs[0])
+
+    def log(self, run: Run) -> dict[str, Array]:
+        with self._blaming():
+            return self._choose_runner(run.first_job).log(run.first_job)
+
+    def _per_year(self) -> float:
+        return HOURS_PER_YEAR / len(self.system.site.times)
+
+    def _own_inputs(
+        self, built: System, year: int, worn: Mapping[str, Value], age: Mapping[str, Value]
+    ) -> dict[str, Value]:
+        own = {f"*worn.{name}": worn[name] for name in self.ageing}
+        for name, model in built.each(Generator):
+            size = getattr(model, model.scales_with) if model.scales_with else 1.0
+            own[f"*scale.{name}"] = (
+                model.units * size * (1 - model.degradation_per_year) ** age[name]
+            )
+        if growth := built.demand.growth_per_year:
+            own[f"*scale.{LOAD}"] = (1 + growth) ** year
+        return own
+
+    def _scales(self, inputs: Mapping[str, Value]) -> dict[str, Value]:
+        return {LOAD: 1.0} | within("*scale", inputs)
+
+    def _system(self, inputs: Mapping[str, Value]) -> System:
+        built = self.system.assign(inputs)
+        aged = {n: built.components[n].aged(worn) for n, worn in within("*worn", inputs).items()}
+        return evolve(built, components={**built.components, **aged})
+
+    def _make_step(self, inputs: Mapping[str, Value]) -> Stepping:
+        return Stepping(self._system(inputs), self._scales(inputs))
+
+    def _run_year(
+        self, inputs: Mapping[str, Array], banks: Mapping[str, Bank], size: int, threads: int
+    ) -> tuple[Job, dict[Key, Array]]:
+        system, hours, zeros = self._system(inputs), self.system.site.step_hours, np.zeros(size)
+        start, tops = {}, {}
+        for name, stepper in system.steppers().items():
+            start |= {(name, "memory", key): v + zeros for key, v in stepper.memory(hours).items()}
+        for name, store in system.each(Storage):
+            floor, top = store.levels_kwh()
+            if isinstance(store.initial_soc, str):
+                start[name, "level", ""], tops[name, "level", ""] = floor + zeros, top + zeros
+            else:
+                start[name, "level", ""] = np.maximum(store.initial_soc * top, floor) + zeros
+        steps = range(len(system.site.times))
+        job = Job(size=size, inputs=inputs, banks=banks, start=start, steps=steps, threads=threads)
+        start, end = run_cyclic(self._choose_runner(job), job, tops, hours)
+        for (owner, kind, method), values in end.items():
+            if kind == "fault" and values.any():
+                raise Misbehaved(owner, f"gave NaN in {method}{_example(inputs, values > 0)}")
+        for (owner, kind, name), values in end.items():
+            if kind != "memory" and not np.isfinite(values).all():
+                example = _example(inputs, ~np.isfinite(values))
+                raise Misbehaved(owner, f"has no finite {name or kind}{example}")
+        return evolve(job, start=start), end
+
+    def _choose_runner(self, job: Job) -> Runner:
+        if self._runner is None:
+            self._runner = Direct(self._make_step) if self.engine == "direct" else self._fuse(job)
+        return self._runner
+
+    def _fuse(self, job: Job) -> Runner:
+        try:
+            return Fused(self._make_step, job)
+        except (HybridkitError, Misbehaved):
+            raise
+        except (Unrecordable, Exception) as error:
+            slow = Direct(self._make_step, one_by_one=True)
+            slow.run(evolve(job.of([0]), steps=range(1)))  # Code that is simply wrong fails here.
+            found = culprit(error)
+            who = f"{introduce(found[0])}, at {found[1]}," if found else "A model"
+            what = error if isinstance(error, Unrecordable) else f"cannot be recorded ({error})"
+            warn(
+                f"{who} {what}. Results are right, but designs run one at a time, thousands of "
+                "times more slowly. For full speed use np.where, np.minimum and np.maximum, and "
+                "keep state in now.memory."
+            )
+            return slow
+
+    @contextmanager
+    def _blaming(self) -> Iterator[None]:
+        try:
+            with blaming():
+                yield
+        except Misbehaved as fault:
+            if fault.owner == LOAD:
+                raise PluginError(f"the system {fault.what}. Check for endless limits.") from None
+            model = introduce(type(self.system.model(fault.owner)))
+            raise PluginError(f"{fault.owner}: {model} {fault.what}.") from None
+
+
+def _grow_older(year: Year, worn: dict[str, Value], age: dict[str, Value]) -> None:
+    """Move on a year. A part that is replaced in the year starts again, at a fraction of a year."""
+    for name in worn:
+        assets = year.accounts[name].assets
+        wear = assets[0].wear_per_year if assets else 0.0
+        total = worn[name] + wear
+        lives = np.floor(total + 1e-9)
+        worn[name] = np.maximum(total - lives, 0.0)
+        age[name] = np.where(lives > 0, worn[name] / np.maximum(wear, 1e-300), age[name] + 1)
+
+
+def _example(inputs: Mapping[str, Array], wrong: Value) -> str:
+    index = int(np.argmax(wrong))
+    values = [f"{key} = {row[index]:g}" for key, row in inputs.items() if key[0] != "*"]
+    return f", with {', '.join(values)}" if values else ""

@@ -1,0 +1,65 @@
+"""Everything that is simulated, and how the values of a design are put into it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
+
+import attrs
+from attrs import frozen
+
+from hybridkit._contracts.components import Component, Generator
+from hybridkit._contracts.dispatch import Strategy
+from hybridkit._contracts.metrics import Metric
+from hybridkit._contracts.step import Stepper
+from hybridkit._data import Array
+from hybridkit._engine.demand import Demand, Reserve
+from hybridkit._site import Site
+
+STRATEGY = "dispatch"
+LOAD = "load"
+Kind = TypeVar("Kind")
+
+
+@frozen(eq=False, kw_only=True)
+class System:
+    components: Mapping[str, Component]
+    strategy: Strategy
+    demand: Demand
+    reserve: Reserve | None
+    site: Site
+    fine_site: Site
+    """Where generators work, on a step that divides the study's and every input's."""
+    critical_kw: Array | None
+    observers: Mapping[str, Metric] = attrs.field(factory=dict)
+    """Keyed "metrics.NAME", which no component can be called."""
+
+    def each(self, kind: type[Kind]) -> Iterator[tuple[str, Kind]]:
+        return ((name, model) for name, model in self.components.items() if isinstance(model, kind))
+
+    def steppers(self) -> dict[str, Stepper]:
+        stepping = {n: m for n, m in self.components.items() if not isinstance(m, Generator)}
+        return {**stepping, STRATEGY: self.strategy, **self.observers}
+
+    def model(self, name: str) -> Stepper:
+        return self.components.get(name) or self.observers.get(name) or self.strategy
+
+    def assign(self, design: Mapping[str, Any]) -> "System":
+        """A copy with values, of any type, in place at keys such as "pv.rated_kw"."""
+        return attrs.evolve(
+            self,
+            components={n: assign(m, within(n, design)) for n, m in self.components.items()},
+            strategy=assign(self.strategy, within(STRATEGY, design)),
+        )
+
+
+def within(name: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The values under `name`, with the rest of their keys."""
+    start = len(name) + 1
+    return {key[start:]: value for key, value in values.items() if key.startswith(name + ".")}
+
+
+def assign(model: Any, values: Mapping[str, Any]) -> Any:
+    changes = {
+        name: values[name] if name in values else assign(getattr(model, name), within(name, values))
+        for name in {key.partition(".")[0] for key in values}
+    }
+    return attrs.evolve(model, **changes) if changes else model

@@ -1,0 +1,160 @@
+"""Runs an optimizer on a problem, and says what came of it."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from hybridkit._blame import blaming, introduce
+from hybridkit._contracts.optimizer import Finding, Optimizer
+from hybridkit._errors import InputError, PluginError, located, warn
+from hybridkit._registry import registry
+from hybridkit._search.archive import Seen
+from hybridkit._search.problem import BudgetSpent, Problem
+
+_SHOWN_ALTERNATIVES = 10
+_SHOWN_MIXES = 32
+
+
+@frozen(eq=False, kw_only=True)
+class Searched:
+    design: dict[str, Any]
+    status: str
+    summary: dict[str, Any]
+    """The result's `search` block."""
+    kept: dict[str, list[dict[str, Any]]]
+    """Further designs: "alternatives", "mixes", "front" and "sample"."""
+
+
+def run_search(problem: Problem, optimizer: Optimizer) -> Searched:
+    search, archive = problem._search, problem._archive
+    _check_objectives(problem, optimizer)
+    finding = _drive(problem, optimizer)
+    if not problem.evaluations:
+        raise PluginError(f"{introduce(type(optimizer))} evaluated no design.")
+    best = archive.leaders[:1]
+    _tell_undefined(problem, best)
+    feasible, goal = bool(best.violation[0] == 0), search.objectives[0]
+    value = float(best.objectives[0, 0])
+    bound = value if finding.proven and feasible else finding.bound
+    if feasible and bound is not None and bound > value + 1e-6 * abs(value) + 1e-9:
+        raise PluginError(
+            f"{introduce(type(optimizer))} claims that no design is better than "
+            f"{goal.sign * bound:g}, but one reaches {goal.sign * value:g}."
+        )
+    design = _designs(problem, best)[0]
+    if feasible:
+        _warn_at_upper_ends(problem, best)
+    summary = {
+        "optimizer": search.optimizer,
+        "seed": search.seed,
+        "objectives": {
+            g.metric: "minimize" if g.sign > 0 else "maximize" for g in search.objectives
+        },
+        "evaluations": problem.evaluations,
+        "designs": problem.designs,
+        "seconds": problem.seconds,
+        "proven": finding.proven,
+        "interrupted": problem._interrupted,
+        "lower_bound": bound if goal.sign > 0 else None,
+        "upper_bound": -bound if goal.sign < 0 and bound is not None else None,
+        "gap": max(value - bound, 0) / (abs(value) or 1)
+        if feasible and bound is not None
+        else None,
+        "history": [[count, goal.sign * reached] for count, reached in archive.history],
+        "details": finding.details,
+    }
+    leaders = archive.leaders[1:]
+    kept = {
+        "alternatives": leaders[leaders.violation == 0][:_SHOWN_ALTERNATIVES],
+        "mixes": archive.mixes.ranked()[:_SHOWN_MIXES],
+        "front": archive.front.ranked(),
+        "sample": archive.sample,
+    }
+    return Searched(
+        design=design,
+        status="infeasible" if not feasible else "optimal" if finding.proven else "feasible",
+        summary=summary,
+        kept={name: _designs(problem, seen) for name, seen in kept.items()},
+    )
+
+
+def _check_objectives(problem: Problem, optimizer: Optimizer) -> None:
+    if problem.objective_count > 1 and not optimizer.multi_objective:
+        able = [o.name for o in registry().offers("optimizer") if o.model.multi_objective]  # type: ignore[attr-defined]
+        raise InputError(
+            f"search.optimizer: {problem._search.optimizer} serves one objective, and the study has "
+            f"{problem.objective_count}. Keep one, or choose from: {', '.join(able) or 'none here'}."
+        )
+
+
+def _drive(problem: Problem, optimizer: Optimizer) -> Finding:
+    finding = None
+    try:
+        with _gentle_interrupt(problem), located("search"), blaming(type(optimizer)):
+            with contextlib.suppress(BudgetSpent):
+                if problem.designs == 1:
+                    problem.evaluate(problem.lower[None])
+                    return Finding(proven=True)
+                finding = optimizer.search(problem)
+    except KeyboardInterrupt:
+        if not problem.evaluations:
+            raise
+        problem._interrupted = True
+    if problem._interrupted:
+        warn("The search was interrupted. This is the best design seen so far.")
+    if finding is not None and not isinstance(finding, Finding):
+        raise PluginError(f"{introduce(type(optimizer))} must return a Finding or None.")
+    return finding or Finding()
+
+
+@contextlib.contextmanager
+def _gentle_interrupt(problem: Problem) -> Iterator[None]:
+    """The first Ctrl-C ends the budget, so that a bound can be reported. The second is at once."""
+    usual = signal.getsignal(signal.SIGINT)
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or usual is not signal.default_int_handler
+    ):
+        yield
+        return
+
+    def stop(*_: Any) -> None:
+        problem._interrupted = True
+        signal.signal(signal.SIGINT, usual)
+
+    signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def _tell_undefined(problem: Problem, best: Seen) -> None:
+    for name in sorted(problem._undefined):
+        plain = name.removesuffix(".highest").removesuffix(".lowest")
+        who = f"{plain}: {introduce(registry().find('metric', plain))}"
+        if np.isinf(best.violation[0]) and np.isinf(best.objectives[0, 0]):
+            raise PluginError(f"{who} gave NaN for every design, so none can be chosen.")
+        warn(f"{who} gave NaN for some designs. They were left out of the search.")
+
+
+def _warn_at_upper_ends(problem: Problem, best: Seen) -> None:
+    for variable, x, low, high in zip(
+        problem.variables, best.x[0], problem.lower, problem.upper, strict=True
+    ):
+        margin = 0.0 if variable.levels else 1e-3 * (high - low)
+        if variable.open_above and low < high <= x + margin:
+            warn(
+                f"{variable.key} is at the upper end of its range, {variable.high:g}. "
+                "A larger value may be better: raise its max."
+            )
+
+
+def _designs(problem: Problem, seen: Seen) -> list[dict[str, Any]]:
+    columns = {key: column.tolist() for key, column in problem._columns(seen.x).items()}
+    return [{key: column[row] for key, column in columns.items()} for row in range(len(seen))]

@@ -1,0 +1,231 @@
+"""Checks the tables of a study and assembles what they describe."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hybridkit._clock import Aligned, align
+from hybridkit._contracts.cost import Economics
+from hybridkit._contracts.metrics import CostModel, Metric
+from hybridkit._contracts.model import Model
+from hybridkit._contracts.optimizer import Optimizer
+from hybridkit._data import Array, Place
+from hybridkit._engine.demand import Demand, Reserve
+from hybridkit._engine.system import LOAD, STRATEGY, System
+from hybridkit._errors import InputError, located, suggest
+from hybridkit._files import Files
+from hybridkit._parameters import parameter, parameters
+from hybridkit._registry import DEFAULTS, registry
+from hybridkit._search.settings import Search
+from hybridkit._site import Site
+from hybridkit._study.builder import Builder, as_table
+from hybridkit._study.components import build_components, choose_model
+from hybridkit._study.inputs import Inputs
+from hybridkit._study.source import FORMAT, TOP_KEYS, check_format
+
+
+@attrs.frozen
+class Heading(Model):
+    """The keys at the top of a study."""
+
+    format: int = parameter("Version of the study format", default=FORMAT, minimum=1)
+    name: str = parameter("Shown in results", default="Study")
+    currency: str = parameter("Shown beside money; nothing is converted", default="")
+    step_minutes: float | None = parameter(
+        "The simulation's step. By default, the finest of the inputs",
+        default=None,
+        minimum=1,
+        maximum=1440,
+    )
+
+
+class Assembly:
+    def __init__(self, tables: Mapping[str, Any], files: Files) -> None:
+        check_format(tables)
+        for key in tables:
+            if key not in TOP_KEYS:
+                raise InputError(f"{key} is not a known key. {suggest(key, TOP_KEYS)}")
+        self.tables = tables
+        self.builder = Builder(lambda kind, table, where: self.inputs.read(kind, table, where))
+        top = {key: tables[key] for key in parameters(Heading) if key in tables}
+        self.heading, self.resolved = self.builder.build(Heading, top, "")
+        self.inputs = Inputs(files, self._section(Place, "site", tables.get("site", {})))
+        self.metrics: dict[str, Metric] = {}
+        self.economics = self._economics()
+        self.search, self.optimizer_options = self._search()
+        self.system = self._system()
+        self.variables = self.builder.variables
+        self.defaults = sorted({*self.builder.defaults, *self.inputs.defaults})
+
+    def metric(self, name: str) -> Metric:
+        if name not in self.metrics:
+            model = registry().find("metric", name)
+            where = f"{'economics' if issubclass(model, CostModel) else 'metrics'}.{name}"
+            self.metrics[name], _ = Builder().build(model, {}, where)
+        return self.metrics[name]
+
+    def metric_names(self) -> list[str]:
+        """The metrics that have all the options they need."""
+        return [
+            name
+            for name in registry().names("metric")
+            if name in self.metrics
+            or not any(p.required for p in parameters(registry().find("metric", name)).values())
+        ]
+
+    def optimizer(self) -> Optimizer:
+        name = self.search.optimizer or ""
+        with located("search.optimizer"):
+            model = registry().find("optimizer", name)
+        built, options = Builder().build(
+            model, self.optimizer_options.get(name, {}), f"search.{name}"
+        )
+        self.resolved["search"][name] = options
+        return built
+
+    def _section(self, model: type, key: str, table: Any, also: tuple[str, ...] = ()) -> Any:
+        built, self.resolved[key] = self.builder.build(model, table, key, also=also)
+        return built
+
+    def _split(self, key: str, model: type, kind: str) -> tuple[dict[str, Any], dict[str, Any]]:
+        """A table's own keys, and its tables of options for plugins of a kind."""
+        table = as_table(self.tables.get(key, {}), key)
+        named = {
+            name: options
+            for name, options in table.items()
+            if name not in parameters(model)
+            and isinstance(options, Mapping)
+            and (name in registry().names(kind) or registry().remedy(name) or model is Model)
+        }
+        for name in named:
+            with located(f"{key}.{name}"):
+                registry().find(kind, name)
+        return {name: value for name, value in table.items() if name not in named}, named
+
+    def _economics(self) -> Economics | None:
+        own, cost_options = self._split("economics", Economics, "metric")
+        rest, options = self._split("metrics", Model, "metric")
+        names = tuple(registry().names("metric"))
+        self.builder.build(Model, rest, "metrics", also=names)
+        economics = (
+            self._section(Economics, "economics", own, names)
+            if "economics" in self.tables
+            else None
+        )
+        for key, named in (("economics", cost_options), ("metrics", options)):
+            for name, table in named.items():
+                model = registry().find("metric", name)
+                if issubclass(model, CostModel) != (key == "economics"):
+                    other = "metrics" if key == "economics" else "economics"
+                    raise InputError(f"the options of {name} belong in [{other}.{name}].")
+                self.metrics[name], resolved = self.builder.build(model, table, f"{key}.{name}")
+                self.resolved.setdefault(key, {})[name] = resolved
+        return economics
+
+    def _search(self) -> tuple[Search, dict[str, Any]]:
+        own, options = self._split("search", Search, "optimizer")
+        for key, default in (
+            ("optimizer", DEFAULTS["optimizer"]),
+            ("minimize", DEFAULTS["cost_model"]),
+        ):
+            if key not in own and (key != "minimize" or "maximize" not in own):
+                own[key] = default
+                self.builder.defaults.append(f"search.{key}")
+        search: Search = self._section(Search, "search", own, tuple(registry().names("optimizer")))
+        for name, table in options.items():
+            model = registry().find("optimizer", name)
+            _, self.resolved["search"][name] = self.builder.build(model, table, f"search.{name}")
+        if not search.objectives:
+            raise InputError("search.minimize is empty. Name a metric.")
+        for name, limit in search.subject_to.items():
+            with located(f"search.subject_to.{name}"):
+                if self.metric(name).unit == "ratio" and max(limit.min or 0, limit.max or 0) > 1:
+                    raise InputError(f"{name} is a ratio from 0 to 1. For 5%, write 0.05.")
+                if limit.every_year and self.metric(name).whole_life:
+                    raise InputError(f"{name} covers the whole project. Remove every_year.")
+        return search, options
+
+    def _strategy(self) -> Any:
+        given = self.tables.get(STRATEGY, {})
+        model, table = choose_model("strategy", given, STRATEGY, DEFAULTS["dispatch"])
+        name = registry().name_of(model)
+        # Options under a strategy's name wait there until it is chosen, as in a sweep.
+        for other in set(table) & set(registry().names("strategy")) - set(parameters(model)):
+            options = as_table(table.pop(other), f"{STRATEGY}.{other}")
+            if other == name:
+                table |= options
+            else:
+                waiting = registry().find("strategy", other)
+                Builder(self.builder.read).build(waiting, options, f"{STRATEGY}.{other}", STRATEGY)
+        strategy, resolved = self.builder.build(model, table, STRATEGY, STRATEGY, also=("model",))
+        self.resolved[STRATEGY] = {"model": name, **resolved}
+        return strategy
+
+    def _system(self) -> System:
+        tables, inputs = self.tables, self.inputs
+        for kind in ("weather", "flow"):
+            if kind in tables:
+                _, self.resolved[kind] = inputs.read(kind, tables[kind], kind)
+        if LOAD not in tables:
+            raise InputError('the study has no [load]. Add one, with file = "NAME".')
+        load = dict(tables[LOAD]) if isinstance(tables[LOAD], Mapping) else tables[LOAD]
+        own = {k: load.pop(k) for k in parameters(Demand) if isinstance(load, dict) and k in load}
+        _, read = inputs.read(LOAD, load, LOAD, also=tuple(parameters(Demand)))
+        demand: Demand = self._section(Demand, LOAD, own)
+        self.resolved[LOAD] |= read
+        if demand.growth_per_year and self.economics is None:
+            raise InputError("load.growth_per_year needs [economics], for the number of years.")
+        components, self.resolved["components"], self.families = build_components(
+            tables.get("components", {}), self.builder, inputs
+        )
+        strategy = self._strategy()
+        reserve = (
+            self._section(Reserve, "reserve", tables["reserve"]) if "reserve" in tables else None
+        )
+
+        aligned = align(inputs.series, inputs.place.utc_offset_hours, self.heading.step_minutes)
+        site = self._site(aligned, aligned.substeps)
+        critical = None
+        if demand.has_critical:
+            further = site.values(demand.critical) if demand.critical else 0.0
+            critical = further + (demand.critical_share or 0.0) * (site.load_kw - further)
+        if not site.load_kw.any() and not demand.deferrable:
+            raise InputError("the load is zero throughout. Check its column and unit.")
+        return System(
+            components=components,
+            strategy=strategy,
+            demand=demand,
+            reserve=reserve,
+            site=site,
+            fine_site=site if aligned.substeps == 1 else self._site(aligned, 1),
+            critical_kw=critical,
+        )
+
+    def _site(self, aligned: Aligned, group: int) -> Site:
+        """The site on a clock whose every step is a group of fine steps."""
+        values = {
+            key: {
+                name: _frozen(np.reshape(column, (-1, group)).mean(axis=1))
+                for name, column in columns.items()
+            }
+            for key, columns in aligned.values.items()
+        }
+        loads = [values[key]["load_kw"] for key in (LOAD, f"{LOAD}.critical") if key in values]
+        return Site(
+            times=aligned.times[::group],
+            step_hours=aligned.step_hours * group / aligned.substeps,
+            load_kw=_frozen(np.sum(loads, axis=0)),
+            place=self.inputs.place,
+            series=self.inputs.series,
+            values=values,
+            sampled_utc={
+                key: times[group // 2 :: group] for key, times in aligned.sampled_utc.items()
+            },
+        )
+
+
+def _frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array

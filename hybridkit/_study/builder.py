@@ -1,0 +1,138 @@
+"""Builds models from tables, checking every key against what the model declares."""
+
+import itertools
+import typing
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hybridkit._blame import blaming
+from hybridkit._contracts.model import Model
+from hybridkit._data import Table, TimeSeries
+from hybridkit._engine.system import assign
+from hybridkit._errors import InputError, located, suggest
+from hybridkit._parameters import Parameter, parameters, union_members
+from hybridkit._search.variables import Variable
+from hybridkit._study.values import checked_scalar, noun, shown, variable
+
+Read = Callable[[str, Any, str], tuple[TimeSeries | Table, Any]]
+"""From a kind, a table and its key, to the data and the table as understood."""
+_MAX_CORNERS = 256
+
+
+class Builder:
+    def __init__(self, read: Read | None = None) -> None:
+        self.read = read
+        self.variables: list[Variable] = []
+        self.defaults: list[str] = []
+        """The dotted keys that took their default."""
+
+    def build(
+        self, model: type, table: Any, where: str, key: str | None = None, also: Sequence[str] = ()
+    ) -> tuple[Any, dict[str, Any]]:
+        """The model, and its table with defaults filled in.
+
+        With a `key`, its parameters may be searched: the model then holds their first values.
+        `also` names keys that the caller has dealt with, for suggestions.
+        """
+        table, declared = as_table(table, where), parameters(model)
+        for name in table:
+            if name not in declared:
+                hint = suggest(name, [*declared, *also])
+                raise InputError(f"{_join(where, name)} is not a known key. {hint}")
+        values, resolved, first = {}, {}, len(self.variables)
+        for name, parameter in declared.items():
+            place = _join(where, name)
+            if table.get(name) is not None:
+                values[name], resolved[name] = self._value(
+                    table[name], parameter, place, None if key is None else _join(key, name)
+                )
+            elif parameter.required:
+                wanted = " or ".join(map(noun, parameter.types))
+                raise InputError(f"{place} is missing. Give {wanted}: {parameter.meaning}.")
+            elif parameter.default is not None and not hasattr(parameter.default, "factory"):
+                default = parameter.default
+                resolved[name] = attrs.asdict(default) if attrs.has(type(default)) else default
+                self.defaults.append(place)
+        with located(where), blaming():
+            built = model(**values)
+            searched = {v.key.removeprefix(f"{key}."): v.ends() for v in self.variables[first:]}
+            for corner in itertools.islice(itertools.product(*searched.values()), _MAX_CORNERS):
+                if isinstance(built, Model):
+                    assign(built, dict(zip(searched, corner, strict=True))).check()
+        return built, resolved
+
+    def _value(
+        self, value: Any, declared: Parameter, where: str, key: str | None
+    ) -> tuple[Any, Any]:
+        types = declared.types
+        if (data := next((t for t in types if t in (TimeSeries, Table)), None)) and (
+            _names_data(value) or all(t in (data, type(None)) for t in types)
+        ):
+            if self.read is None:
+                raise InputError(f"{where} cannot be read here.")
+            kind = declared.reader or ("series" if data is TimeSeries else "table")
+            return self.read(kind, value, where)
+        if isinstance(value, Mapping) or attrs.has(type(value)):
+            for option in types:
+                if isinstance(option, type) and attrs.has(option):
+                    return self.build(option, value, where, key)
+                if typing.get_origin(option) in (dict, Mapping):
+                    items = {
+                        name: self._inner(
+                            item, typing.get_args(option)[1], declared, f"{where}.{name}"
+                        )
+                        for name, item in as_table(value, where).items()
+                    }
+                    return {n: i[0] for n, i in items.items()}, {n: i[1] for n, i in items.items()}
+            if isinstance(value, Mapping) and Any not in types:
+                return self._searched(value, declared, where, key)
+        if isinstance(value, list | tuple | np.ndarray):
+            for option in types:
+                if typing.get_origin(option) in (tuple, list, Sequence):
+                    inner = typing.get_args(option)[0]
+                    pairs = [
+                        self._inner(item, inner, declared, f"{where}[{index + 1}]")
+                        for index, item in enumerate(value)
+                    ]
+                    return tuple(pair[0] for pair in pairs), [pair[1] for pair in pairs]
+        checked = checked_scalar(value, types, declared, where)
+        return checked, checked
+
+    def _inner(self, value: Any, annotation: Any, outer: Parameter, where: str) -> tuple[Any, Any]:
+        return self._value(value, attrs.evolve(outer, types=union_members(annotation)), where, None)
+
+    def _searched(
+        self, spec: Mapping[str, Any], declared: Parameter, where: str, key: str | None
+    ) -> tuple[Any, Any]:
+        if key is None:
+            wanted = " or ".join(noun(t) for t in declared.types if t is not type(None))
+            raise InputError(
+                f"{where} is a table, but must be {wanted}. Only parameters of components and "
+                "of the strategy can be searched; a sweep can vary any key."
+            )
+        self.variables.append(variable(spec, declared, where, key))
+        return self.variables[-1].ends()[0], {
+            name: list(self.variables[-1].choices) if name == "choices" else float(value)
+            for name, value in spec.items()
+        }
+
+
+def as_table(value: Any, where: str) -> Mapping[str, Any]:
+    """A table, or a model built in code as the table that it stands for."""
+    if attrs.has(type(value)) and not isinstance(value, TimeSeries | Table):
+        return {name: getattr(value, name) for name in parameters(type(value))}
+    if not isinstance(value, Mapping) or not all(isinstance(name, str) for name in value):
+        raise InputError(f"{where} is {shown(value)}, but must be a table, as in [{where}].")
+    return value
+
+
+def _names_data(value: Any) -> bool:
+    searched = isinstance(value, Mapping) and {"min", "max", "choices"} & set(value)
+    return not searched and not isinstance(value, int | float | list | tuple | np.generic)
+
+
+def _join(where: str, name: str) -> str:
+    return f"{where}.{name}" if where else name

@@ -1,0 +1,102 @@
+"""Writes down all that is known of one design, as plain JSON values."""
+
+import contextlib
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hybridkit._blame import blaming
+from hybridkit._contracts.components import Dispatchable, Generator, Link, Storage
+from hybridkit._contracts.metrics import CostModel, Unavailable
+from hybridkit._engine.evaluator import BatchOutcome, Evaluator
+from hybridkit._search.settings import Search
+from hybridkit._study.assembly import Assembly
+
+_ROLES = {Generator: "generator", Storage: "storage", Dispatchable: "dispatchable", Link: "link"}
+
+
+def plain(value: Any) -> Any:
+    """Strict JSON: an array of one design becomes its number, and NaN and infinity become null."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.item() if value.size == 1 else value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value + 0.0 if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else str(value)
+
+
+def figures(assembly: Assembly, evaluator: Evaluator, outcome: BatchOutcome) -> dict[str, Any]:
+    metrics = evaluator.available(outcome)
+    models = {name: assembly.metric(name) for name in metrics}
+    with blaming(), np.errstate(all="ignore"):
+        costs = {n: m.breakdown(outcome) for n, m in models.items() if isinstance(m, CostModel)}
+        details = {name: found for name, m in models.items() if (found := m.details(outcome))}
+    components = {
+        name: {
+            "model": assembly.resolved["components"][name]["model"],
+            "role": next((r for c, r in _ROLES.items() if isinstance(account.model, c)), "item"),
+            "units": account.model.units,
+            **account.totals,
+            "cost": {model: sum(lines[name].values()) for model, lines in costs.items()},
+        }
+        for name, account in outcome.accounts.items()
+        if name in assembly.system.components
+    }
+    years = [
+        {
+            "energy": year.energy,
+            "metrics": {n: year.metric(n) for n in metrics if not models[n].whole_life},
+        }
+        for year in outcome.years
+        if year is not outcome
+    ]
+    return {
+        "metrics": metrics,
+        "units": {name: model.unit for name, model in models.items()},
+        "energy": outcome.energy,
+        "components": components,
+        "costs": costs,
+        "details": details,
+        "years": years,
+    }
+
+
+def base_case(evaluator: Evaluator) -> dict[str, Any] | None:
+    with contextlib.suppress(Unavailable):
+        return {"metrics": evaluator.available(evaluator.base_case)}
+    return None
+
+
+def limits(search: Search, outcome: BatchOutcome) -> list[dict[str, Any]]:
+    found = []
+    for goal in search.constraints:
+        value = float(outcome.metric(goal.metric)[0])
+        found.append(
+            {
+                "metric": goal.metric,
+                "max" if goal.sign > 0 else "min": goal.limit,
+                "value": value,
+                "holds": goal.sign * (value - goal.limit) <= 0,
+            }
+        )
+    return found
+
+
+def provenance(assembly: Assembly) -> dict[str, Any]:
+    site = assembly.system.site
+    return {
+        "study": assembly.resolved,
+        "defaults": assembly.defaults,
+        "inputs": assembly.inputs.records,
+        "clock": {
+            "start": site.times[0].isoformat(),
+            "steps": len(site.times),
+            "step_hours": site.step_hours,
+            "utc_offset_hours": assembly.inputs.place.utc_offset_hours,
+        },
+    }

@@ -1,0 +1,132 @@
+"""Hands each data table of a study to its reader, and records what was read."""
+
+import hashlib
+from collections.abc import Mapping
+from os import PathLike, fspath
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from hybridkit._blame import blaming, introduce
+from hybridkit._contracts.model import Model
+from hybridkit._contracts.reader import Reader, Request
+from hybridkit._data import Place, Table, TimeSeries
+from hybridkit._errors import InputError, PluginError, located, suggest
+from hybridkit._files import Files
+from hybridkit._parameters import Parameter
+from hybridkit._registry import registry
+from hybridkit._study import frames
+from hybridkit._study.builder import Builder, as_table
+from hybridkit._study.values import checked_scalar
+
+_SERIES_KINDS = ("weather", "load", "flow", "series")
+
+
+class Inputs:
+    def __init__(self, files: Files, place: Place) -> None:
+        self.files, self.place = files, place
+        self.series: dict[str, TimeSeries] = {}
+        self.records: dict[str, dict[str, Any]] = {}
+        """For the result: the hashes of each input, and how it was understood."""
+        self.defaults: list[str] = []
+
+    def read(
+        self, kind: str, given: Any, where: str, also: tuple[str, ...] = ()
+    ) -> tuple[TimeSeries | Table, dict[str, Any]]:
+        """The data, and its table with defaults filled in. `also` is as for `Builder.build`."""
+        table = _as_input_table(given, kind, where)
+        scale = table.pop("scale", None)
+        record = self.records[where] = {"sha256": {}}
+        if "data" in table:
+            data, resolved = self._take(table.pop("data"), kind, table, where)
+        else:
+            reader, request = self.reader(kind, table, where)
+            builder = Builder()
+            built, resolved = builder.build(reader, table, where, also=(*also, "scale"))
+            self.defaults += builder.defaults
+            resolved["reader"] = registry().name_of(reader)
+            with located(where), blaming(reader):
+                data = built.read(request)
+            _check_read(data, reader, kind)
+        if scale is not None:
+            data, resolved["scale"] = _scaled(data, scale, f"{where}.scale"), scale
+        if isinstance(data, TimeSeries):
+            data = self.series[where] = attrs.evolve(data)  # Its identity is how models find it.
+            record |= {"synthetic": data.synthetic, "step_hours": data.step_hours, **data.facts}
+            known = {k: v for k, v in attrs.asdict(self.place).items() if v is not None}
+            self.place = attrs.evolve(data.place, **known)
+        return data, resolved
+
+    def reader(self, kind: str, table: dict[str, Any], where: str) -> tuple[type[Reader], Request]:
+        """The reader that suits a table best, whose `reader` key is taken out."""
+
+        def read_file(name: str) -> bytes:
+            self.records.setdefault(where, {"sha256": {}})["sha256"][name] = self.files.sha256(name)
+            return self.files.read(name)
+
+        request = Request(kind=kind, where=where, place=self.place, read_file=read_file)
+        with located(where), blaming():
+            if "reader" in table:
+                return registry().find("reader", str(table.pop("reader"))), request
+            readers: list[Any] = [offer.model for offer in registry().offers("reader")]
+            claims = [reader.claim(table, request) for reader in readers]
+            if max(claims, default=0) <= 0:
+                remedy = registry().remedy(kind) or 'Name one with file = "NAME".'
+                raise InputError(f"no reader can make a {kind} input of this. {remedy}")
+        return readers[claims.index(max(claims))], request
+
+    def _take(
+        self, given: Any, kind: str, table: Mapping[str, Any], where: str
+    ) -> tuple[TimeSeries | Table, dict[str, Any]]:
+        _, facts = Builder().build(
+            frames.WeatherFacts if kind == "weather" else Model, table, where
+        )
+        with located(where):
+            if isinstance(given, TimeSeries | Table):
+                data = given
+            elif kind in _SERIES_KINDS:
+                data = frames.as_series(given, kind, facts)
+            else:
+                data = frames.as_table(given)
+        if isinstance(data, Table):
+            return data, {name: list(column) for name, column in data.columns.items()}
+        content = pd.util.hash_pandas_object(data.frame).to_numpy().tobytes()
+        self.records[where]["sha256"]["data"] = hashlib.sha256(content).hexdigest()
+        return data, {"data": "given in code", **facts}
+
+
+def _as_input_table(given: Any, kind: str, where: str) -> dict[str, Any]:
+    if isinstance(given, str | PathLike):
+        given = {"file": given}
+    if isinstance(given, pd.Series | pd.DataFrame | TimeSeries | Table):
+        return {"data": given}
+    if kind not in _SERIES_KINDS:
+        columns = given.values() if isinstance(given, Mapping) else [given]
+        if columns and all(isinstance(column, list | tuple | np.ndarray) for column in columns):
+            return {"data": given}
+    table = as_table(given, where)
+    return {key: fspath(v) if isinstance(v, PathLike) else v for key, v in table.items()}
+
+
+def _check_read(data: Any, reader: type, kind: str) -> None:
+    wanted = TimeSeries if kind in _SERIES_KINDS else TimeSeries | Table
+    if not isinstance(data, wanted):
+        raise PluginError(f"{introduce(reader)} gave a {type(data).__name__} for a {kind} input.")
+    if isinstance(data, TimeSeries) and not np.isfinite(data.frame.to_numpy(dtype=float)).all():
+        raise PluginError(f"{introduce(reader)} gave NaN or infinity.")
+
+
+def _scaled(data: TimeSeries | Table, scale: Any, where: str) -> TimeSeries:
+    if isinstance(data, Table):
+        raise InputError(f"{where} applies only to series. Remove it.")
+    names = [str(name) for name in data.frame]
+    if not isinstance(scale, Mapping) and len(names) > 1:
+        raise InputError(f"{where} must say which columns, as in {{{names[0]} = 0.9}}.")
+    frame = data.frame.copy()
+    for name, factor in (scale if isinstance(scale, Mapping) else {names[0]: scale}).items():
+        if name not in names:
+            raise InputError(f"{where}.{name} is not a column. {suggest(name, names)}")
+        frame[name] *= checked_scalar(factor, (float,), Parameter(meaning="", minimum=0), where)
+    return attrs.evolve(data, frame=frame)

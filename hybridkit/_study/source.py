@@ -1,0 +1,110 @@
+"""The study as plain tables: reading the TOML, and overriding its keys."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from hybridkit._errors import InputError
+from hybridkit._files import read_bytes
+
+FORMAT = 1
+TOP_KEYS = (
+    *("format", "name", "currency", "step_minutes", "site", "weather", "load", "flow"),
+    *("economics", "components", "dispatch", "reserve", "metrics", "search", "sweep", "scenarios"),
+)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = _decode(read_bytes(path, str(path)))
+    try:
+        return tomllib.loads(_keep_backslashes(text.replace("\r\n", "\n").replace("\r", "\n")))
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        hint = " Use straight quotes, not curly ones." if any(q in text for q in "“”‘’") else ""
+        raise InputError(f"{path.name} is not valid TOML: {error}.{hint}") from None
+
+
+def _decode(content: bytes) -> str:
+    encoding = "utf-8-sig"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in content[:2]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def _keep_backslashes(text: str) -> str:
+    r"""In `file = "data\new.csv"`, the backslash is a Windows separator and not an escape."""
+
+    def portable(match: re.Match[str]) -> str:
+        path = match[2]
+        return match[0] if "\\\\" in path[1:] else match[1] + path.replace("\\", "/") + '"'
+
+    return re.sub(r'(\b(?:file|cases)\s*=\s*")([^"\n]*)"', portable, text)
+
+
+def check_format(tables: Mapping[str, Any]) -> None:
+    given = tables.get("format", FORMAT)
+    if type(given) is not int or given < 1:
+        raise InputError(
+            f"format is {given!r}, but must be a whole number. Write format = {FORMAT}."
+        )
+    if given > FORMAT:
+        raise InputError(f"format is {given}, but this hybridkit reads up to {FORMAT}. Upgrade it.")
+
+
+def parse_value(text: str) -> Any:
+    """A value typed at the command line: TOML if it is that, else text. Nothing gives None."""
+    if not text.strip():
+        return None
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError):
+        return text.strip()
+
+
+def overridden(tables: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy with values at dotted keys replaced, or removed if None. "components." is optional."""
+    result = dict(tables)
+    for key, value in overrides.items():
+        path = key.split(".")
+        if "" in path:
+            raise InputError(f'"{key}" is not a key. Write one like components.NAME.count.')
+        components = result.get("components")
+        if path[0] not in TOP_KEYS and isinstance(components, Mapping) and path[0] in components:
+            path.insert(0, "components")
+        result = _with(result, path, value, key)
+    return result
+
+
+def _with(table: Any, path: list[str], value: Any, key: str) -> dict[str, Any]:
+    if not isinstance(table, Mapping):
+        raise InputError(f"cannot set {key}: what it lies in is not a table. Set that as a whole.")
+    copy, (first, *rest) = dict(table), path
+    if rest:
+        copy[first] = _with(table.get(first, {}), rest, value, key)
+    elif value is None:
+        copy.pop(first, None)
+    else:
+        copy[first] = value
+    return copy
+
+
+def flattened(tables: Mapping[str, Any]) -> dict[str, Any]:
+    flat = {}
+    for key, value in tables.items():
+        inner = flattened(value) if isinstance(value, Mapping) else {"": value}
+        flat |= {f"{key}.{rest}" if rest else key: found for rest, found in inner.items()}
+    return flat
+
+
+def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
+    tables: dict[str, Any] = {}
+    for key, value in flat.items():
+        tables = _with(tables, key.split("."), value, key)
+    return tables

@@ -1,0 +1,98 @@
+"""How well the load is served."""
+
+from typing import ClassVar
+
+import numpy as np
+from attrs import frozen
+
+import hybridkit as hk
+from hybridkit import Value
+
+
+def _needed(outcome: hk.Outcome, name: str, remedy: str) -> Value:
+    if name not in outcome.energy:
+        raise hk.Unavailable(remedy)
+    return outcome.energy[name]
+
+
+@frozen
+class Share(hk.Metric):
+    unit: ClassVar[str] = "ratio"
+
+
+@frozen
+class LossOfSupply(Share):
+    """Loss of power supply probability: unmet ÷ demanded energy, both at the load."""
+
+    def value(self, outcome: hk.Outcome) -> Value:
+        return outcome.energy["unmet_kwh"] / outcome.energy["load_kwh"]
+
+
+@frozen
+class CriticalLoss(Share):
+    """The LPSP of the critical load, which is shed last."""
+
+    def value(self, outcome: hk.Outcome) -> Value:
+        load = _needed(outcome, "critical_kwh", "no load is critical. Set load.critical_share.")
+        return hk.ratio(outcome.energy["critical_unmet_kwh"], load)
+
+
+@frozen
+class DeferrableLoss(Share):
+    """The LPSP of the deferrable load, which is shed first."""
+
+    def value(self, outcome: hk.Outcome) -> Value:
+        load = _needed(outcome, "deferrable_kwh", "the study has no [load.deferrable].")
+        return hk.ratio(outcome.energy["deferrable_unmet_kwh"], load)
+
+
+@frozen
+class OrdinaryLoss(Share):
+    """The LPSP of the load that is neither critical nor deferrable."""
+
+    def value(self, outcome: hk.Outcome) -> Value:
+        energy = outcome.energy
+        others = [kind for kind in ("critical", "deferrable") if f"{kind}_kwh" in energy]
+        if not others:
+            raise hk.Unavailable("all load is ordinary. Use lpsp.")
+        unmet = energy["unmet_kwh"] - sum(energy[f"{kind}_unmet_kwh"] for kind in others)
+        load = energy["load_kwh"] - sum(energy[f"{kind}_kwh"] for kind in others)
+        return hk.ratio(np.where(unmet > 1e-12 * energy["load_kwh"], unmet, 0.0), load)
+
+
+@frozen
+class CapacityShortage(Share):
+    """The capacity missing for load plus operating reserve, summed over the year, ÷ the load."""
+
+    def value(self, outcome: hk.Outcome) -> Value:
+        shortage = _needed(outcome, "shortage_kwh", "the study has no [reserve].")
+        return shortage / outcome.energy["load_kwh"]
+
+
+@frozen
+class LossOfLoad(Share):
+    """Loss of load probability: the share of steps in which any load is unmet."""
+
+    def observe(self, balance: hk.Balance, now: hk.Step) -> None:
+        now.tally("hours", balance.unmet_kw > 0)
+
+    def value(self, outcome: hk.Outcome) -> Value:
+        return outcome.observed(self)["hours"] / hk.HOURS_PER_YEAR
+
+
+@frozen
+class LongestOutage(hk.Metric):
+    """The longest run of steps in which any load is unmet, in any year."""
+
+    unit: ClassVar[str] = "h"
+
+    def memory(self, step_hours: float) -> dict[str, Value]:
+        return {"present": 0.0, "longest": 0.0}
+
+    def observe(self, balance: hk.Balance, now: hk.Step) -> None:
+        hours = np.where(balance.unmet_kw > 0, now.memory["present"] + now.hours, 0.0)
+        now.memory["present"] = hours
+        now.memory["longest"] = np.maximum(now.memory["longest"], hours)
+
+    def value(self, outcome: hk.Outcome) -> Value:
+        return np.max([year.observed(self)["longest"] for year in outcome.years], axis=0)

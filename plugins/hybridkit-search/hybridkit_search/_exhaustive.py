@@ -1,0 +1,39 @@
+"""Simulates every design."""
+
+from typing import ClassVar
+
+import numpy as np
+from attrs import frozen
+
+import hybridkit as hk
+
+_BATCH = 8192
+_MOST_DESIGNS = 10**11
+
+
+def countable(problem: hk.Problem, optimizer: str) -> int:
+    """The number of designs, or a refusal if they cannot be listed."""
+    if problem.designs is None:
+        key = next(variable.key for variable in problem.variables if variable.levels is None)
+        raise hk.InputError(f"{optimizer} cannot list the values of {key}. Give it a step.")
+    return problem.designs
+
+
+@frozen
+class Exhaustive(hk.Optimizer):
+    """Simulates every design of a lattice, and so proves the optimum. Memory stays flat."""
+
+    multi_objective: ClassVar[bool] = True
+
+    def search(self, problem: hk.Problem) -> hk.Finding:
+        count = countable(problem, "exhaustive")
+        if count > _MOST_DESIGNS:
+            raise hk.InputError(
+                f"exhaustive would need weeks for {count:.2g} designs. Use larger steps, or auto."
+            )
+        problem.expect(count)
+        shape = (problem.upper + 1).astype(int)
+        for first in range(0, count, _BATCH):
+            numbers = np.arange(first, min(first + _BATCH, count))
+            problem.evaluate(np.column_stack(np.unravel_index(numbers, shape)), remember=False)
+        return hk.Finding(proven=True)
