@@ -1,6 +1,7 @@
 """Reads the tables that have no clock: power curves and catalogues."""
 
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -69,7 +70,7 @@ def read_table(source: Source) -> Table:
     sheet = source.sheet
     columns: dict[str, list[Any]] = {}
     for column, name in enumerate(sheet.names):
-        cells = [cell.strip() for cell in sheet.cells[:, column]]
+        cells = [_plain(cell) for cell in sheet.cells[:, column]]
         if not name and (not any(cells) or (column == 0 and all(map(str.isdecimal, cells)))):
             continue
         if not name or name in columns:
@@ -82,6 +83,11 @@ def read_table(source: Source) -> Table:
             "set `encoding`."
         )
     return Table(columns)
+
+
+def _plain(cell: str) -> str:
+    """Text in the form in which it would be typed, so that a study can refer to it."""
+    return unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip()
 
 
 def _cells(source: Source, column: int, cells: list[str]) -> list[Any]:

@@ -8,7 +8,7 @@ from attrs import evolve
 from hybridkit import InputError
 from hybridkit_data._formats import header
 from hybridkit_data._source import Source
-from hybridkit_data._tables.cells import month_of
+from hybridkit_data._tables.cells import key_of, month_of
 from hybridkit_data._tables.sheet import Sheet
 
 
@@ -55,11 +55,8 @@ def nasa_power(sheet: Sheet) -> Source | None:
         sheet, header.after("latitude", sheet), header.after("longitude", sheet), altitude
     )
     assert site.longitude is not None
-    units = {}
-    for column, name in enumerate(sheet.names):
-        line = rf"^{re.escape(name)}[ ,].*\(([^()]*)\)\W*$"
-        if name and (found := re.search(line, heading, re.IGNORECASE | re.MULTILINE)):
-            units[column] = found[1]
+    described = re.findall(r"^(\w+)[ ,].*\(([^()]*)\)\W*$", heading, re.MULTILINE)
+    units = {column: unit for name, unit in described for column in sheet.matching(key_of(name))}
     return Source(
         sheet=sheet,
         format="NASA POWER",
@@ -77,6 +74,7 @@ def _months_as_rows(sheet: Sheet) -> Sheet:
     name_at, year_at = sheet.matching("parameter")[0], sheet.matching("year")
     if len(months) != 12:
         raise InputError(f"{sheet.file}: the header must name twelve months, not {len(months)}.")
+    sheet = evolve(sheet, cells=np.frompyfunc(str.strip, 1, 1)(sheet.cells))
     names = list(dict.fromkeys(sheet.cells[:, name_at]))
     years = sheet.cells[:, year_at[0]] if year_at else np.full(len(sheet.cells), "")
     order = {year: 12 * n for n, year in enumerate(dict.fromkeys(years))}

@@ -58,8 +58,9 @@ def epw(sheet: Sheet) -> Source | None:
 
 
 def tmy3(sheet: Sheet) -> Source | None:
-    station = sheet.above[-1] if sheet.above else ()
-    if len(station) < 7 or not (sheet.matching("datemmddyyyy") and sheet.matching("timehhmm")):
+    numbered = (row for row in sheet.above if len(row) >= 7 and kind_of(row[-1]) is Kind.NUMBER)
+    station = next(numbered, None)
+    if station is None or not (sheet.matching("datemmddyyyy") and sheet.matching("timehhmm")):
         return None
     zone, latitude, longitude, altitude = station[-4:]
     site = header.place(sheet, latitude, longitude, altitude, zone)

@@ -65,7 +65,7 @@ def kind_of(cell: str) -> Kind:
 
 def compact(cell: str) -> str:
     """A number without the spaces or apostrophes that group its digits."""
-    cell = cell.strip()
+    cell = (cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).strip()
     return cell if " " in cell and not _SPACED.fullmatch(cell) else cell.translate(_SPACERS)
 
 

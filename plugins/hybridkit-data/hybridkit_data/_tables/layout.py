@@ -13,6 +13,7 @@ from hybridkit_data._tables.sheet import Sheet
 from hybridkit_data._units import is_unit
 
 _MAX_ROWS_ABOVE = 1000
+_TOTAL = re.compile(r"(grand )?(total|sum|summe|mean|average):?", re.IGNORECASE)
 
 
 def find_data(name: str, grid: Grid) -> Sheet:
@@ -48,7 +49,8 @@ def find_list(name: str, grid: Grid) -> Sheet:
     cells, lines = _filled(name, grid)
     widths = (cells != "").sum(axis=1)
     remarks = np.array([row[0].startswith("#") for row in cells]) & (widths < widths.max())
-    remarks |= [row[0].startswith("# ") for row in cells]
+    remarks |= [row[0].startswith(("# ", "```")) for row in cells]
+    remarks[-1] |= bool(_TOTAL.fullmatch(cells[-1, 0].strip()))
     cells, lines, widths = cells[~remarks], lines[~remarks], widths[~remarks]
     if len(cells) < 2:
         raise InputError(f"{name} needs a header and at least one row under it.")
@@ -127,7 +129,7 @@ def _counts_columns(row: Sequence[str], shape: dict[int, Kind]) -> bool:
 def _goes_on(row: Sequence[str], shape: dict[int, Kind]) -> bool:
     """Whether a row at the end is still data, though perhaps damaged, and not a total or a note."""
     lead = row[min(shape)].strip()
-    if any(re.match(r"#|(grand )?(total|sum|mean|average)", cell, re.I) for cell in row[:1]):
+    if row[0].startswith("#") or _TOTAL.match(row[0]):
         return False
     return (
         bool(re.match(r"[-+]?\d", lead))

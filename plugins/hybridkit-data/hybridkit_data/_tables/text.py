@@ -30,7 +30,7 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, str | 
         guess = _code_page(content)
         text = content.decode(guess, errors="replace")
     text = text.rstrip("\x1a\x00")
-    if "\x00" in text:
+    if "\x00" in text or "\x1a" in text:
         raise InputError(
             f"{name} is damaged, or is neither text nor a spreadsheet. Unpack it if it is an "
             "archive, or save it as CSV or xlsx."

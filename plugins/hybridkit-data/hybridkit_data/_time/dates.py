@@ -66,7 +66,7 @@ def read_stamps(sheet: Sheet, column: int, day_first: bool | None) -> Written:
     if any(dates) or seconds is None:
         fields = [_fields(date) for date in dates]
         has_year = any(len(one) == 3 for one in fields)
-        days = _days(sheet, column, fields, date_codes, day_first, seconds is not None)
+        days = _days(sheet, column, fields, date_codes, day_first)
     local = any(_SUMMER_TIME.fullmatch(time.rpartition(" ")[2]) for time in times)
     return Written(days, seconds, offsets, has_year, local)
 
@@ -163,7 +163,6 @@ def _days(
     fields: list[tuple[int | str, ...]],
     codes: Integers,
     day_first: bool | None,
-    timed: bool,
 ) -> Integers:
     """The day of each row. Where day and month could be swapped, the data must settle it."""
     name = sheet.names[column].lower()
@@ -180,6 +179,7 @@ def _days(
     if len(valid) == 2 and not np.array_equal(*valid):
         # Hours run on from one day to the next, and years of months have no long holes.
         holes = [np.diff(np.unique(days)).max(initial=0) for days in valid]
+        timed = len(codes) >= 2 * len(fields)
         settled = (timed and min(holes) == 1 < max(holes)) or min(holes) <= 31 < 300 < max(holes)
         if not settled:
             problem = "may have the day or the month first. Set day_first = true or false."

@@ -55,9 +55,16 @@ def _unstamped(source: Source, reader: StampedReader, columns: list[int]) -> Tim
     if reader.stamps is not None or reader.day_first is not None:
         raise source.error("no stamps were found, so `stamps` and `day_first` do not apply.")
     rows = np.arange(len(sheet.lines))
+    # A 0 above a year of days would otherwise pass for a leap year.
+    zero_on_top = (
+        len(rows) == 366
+        and list(sheet.cells[:, -1]).count("0") == 1
+        and sheet.cells[0, -1] == "0"
+        and not any(sheet.names)
+    )
     if reader.step_minutes is not None:
         step: int | None = round(reader.step_minutes * 60)
-    elif (step := _implied_step(len(rows))) is None:
+    elif (step := _implied_step(len(rows))) is None or zero_on_top:
         if (step := _implied_step(len(rows) - 1)) and _has_number_as_header(source):
             names = tuple(cell.strip() for cell in sheet.cells[0])
             source.sheet, rows = evolve(sheet.rows(slice(1, None)), names=names), rows[:-1]
@@ -165,7 +172,8 @@ def _late_midnights(days: Integers, seconds: np.ndarray) -> np.ndarray:
     if len(midnight) and midnight[0] > 1:
         same_day = days[midnight] == days[midnight - 1]
         rising = (seconds[midnight - 2] < seconds[midnight - 1]) & (seconds[midnight - 1] >= 82_800)
-        if (same_day & rising).all():
+        closes_day = np.diff(days, append=0)[midnight] != 0
+        if (same_day & rising & closes_day).all():
             return np.where(seconds == 0, DAY, seconds)
     return seconds
 
