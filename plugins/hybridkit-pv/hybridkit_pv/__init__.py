@@ -1,1 +1,14 @@
 """Photovoltaic models."""
+
+import hybridkit as hk
+from hybridkit_pv._models import Efficiency, FillFactor, MaximumPowerPoint, PVWatts
+
+
+@hk.hookimpl
+def hybridkit_generators() -> dict[str, type[hk.Generator]]:
+    return {
+        "pv.pvwatts": PVWatts,
+        "pv.efficiency": Efficiency,
+        "pv.fill-factor": FillFactor,
+        "pv.mppt": MaximumPowerPoint,
+    }

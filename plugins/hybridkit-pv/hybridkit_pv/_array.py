@@ -1,0 +1,135 @@
+"""What every PV model shares: the plane that it faces, and its inverter."""
+
+from typing import Literal
+
+import numpy as np
+from attrs import fields, frozen
+
+import hybridkit as hk
+from hybridkit import Array, parameter
+from hybridkit_pv._sky import Light, has_sky, sky_of
+
+_SUMMER_DAYS = (105, 289)
+"""In the north, as in Enache, Ivan and Mircea. In the south they come half a year later."""
+
+
+@frozen
+class SolarArray(hk.Generator):
+    """Light on the plane, then a model's DC power, then the inverter."""
+
+    tilt_deg: float | None = parameter(
+        "Slope from the horizontal. By default the latitude", default=None, minimum=0, maximum=90
+    )
+    summer_tilt_deg: float | None = parameter(
+        "Another slope for 15 April to 16 October (in the south, 14 October to 16 April)",
+        default=None,
+        minimum=0,
+        maximum=90,
+    )
+    azimuth_deg: float | None = parameter(
+        "Clockwise from north. By default it faces the equator",
+        default=None,
+        minimum=0,
+        maximum=360,
+    )
+    sky_model: Literal["perez", "haydavies", "isotropic"] = parameter(
+        "How diffuse light is spread over the sky", default="perez"
+    )
+    albedo: float = parameter("Reflectance of the ground", default=0.2, minimum=0, maximum=1)
+    noct_c: float = parameter(
+        "Nominal operating cell temperature", default=45.0, minimum=20, maximum=80
+    )
+    inverter_efficiency: float | None = parameter(
+        "Of its own inverter, on AC only. By default 0.96 for pv.pvwatts, otherwise 1",
+        default=None,
+        minimum=0.5,
+        maximum=1,
+    )
+    dc_ac_ratio: float | None = parameter(
+        "Its rating over its inverter's, on AC only. By default 1.2 for pv.pvwatts, otherwise "
+        "there is no limit",
+        default=None,
+        minimum=0.5,
+        maximum=5,
+    )
+    stated_kwh_per_kw: float | None = parameter(
+        "A known yearly yield for each kW of rating, to which the computed series is scaled",
+        default=None,
+        above=0,
+        maximum=3500,
+        unit="kWh/kW",
+    )
+
+    def check(self) -> None:
+        for name in ("inverter_efficiency", "dc_ac_ratio"):
+            if self.bus == "dc" and getattr(self, name) is not None:
+                raise hk.InputError(
+                    f'with bus = "dc" it has no inverter of its own. Remove {name}: the converter '
+                    "between the buses has its own rating and efficiency."
+                )
+
+    def power_kw(self, site: hk.Site) -> Array:
+        per_kw = np.maximum(self._dc_per_kw(self._light(site), site), 0.0)
+        if self.bus == "ac":
+            per_kw = self._ac_per_kw(per_kw)
+        if self.stated_kwh_per_kw is not None:
+            per_kw = _scaled(per_kw, self.stated_kwh_per_kw)
+        return per_kw * self.size_kw()
+
+    def _dc_per_kw(self, light: Light, site: hk.Site) -> Array:
+        """DC power over the rating at 1,000 W/m² and 25 °C."""
+        raise NotImplementedError
+
+    def _ac_per_kw(self, dc_per_kw: Array) -> Array:
+        limit = np.inf if self.dc_ac_ratio is None else 1 / self.dc_ac_ratio
+        return np.minimum(dc_per_kw * (self.inverter_efficiency or 1.0), limit)
+
+    def _heating_c(self, light: Light) -> Array:
+        """How much warmer than the air the cells are."""
+        return (self.noct_c - 20) / 800 * light.total_w_m2
+
+    def _light(self, site: hk.Site) -> Light:
+        plane = (self.tilt_deg, self.summer_tilt_deg, self.azimuth_deg)
+        turned = any(angle is not None for angle in plane)
+        if site.has_weather("poa_w_m2") and not (turned and has_sky(site)):
+            return self._given_light(site)
+        sky, south = sky_of(site), site.latitude < 0
+        tilt = np.full(len(sky.lit), abs(site.latitude) if self.tilt_deg is None else self.tilt_deg)
+        if self.summer_tilt_deg is not None:
+            day = (site.times.day_of_year.to_numpy() + 182 * south) % 365
+            summer = (day >= _SUMMER_DAYS[0]) & (day <= _SUMMER_DAYS[1])
+            tilt = np.where(summer, self.summer_tilt_deg, tilt)
+        equator = 0.0 if south else 180.0
+        azimuth = equator if self.azimuth_deg is None else self.azimuth_deg
+        return sky.on_plane(tilt, azimuth, self.sky_model, self.albedo)
+
+    def _given_light(self, site: hk.Site) -> Light:
+        """Irradiance that is already on a plane is used as it is."""
+        for name in ("tilt_deg", "summer_tilt_deg", "azimuth_deg"):
+            asked, given = getattr(self, name), site.weather_facts.get(name.removeprefix("summer_"))
+            if asked is not None and (given is None or (asked - given) % 360 != 0):
+                plane = "a plane of its own" if given is None else f"{given:g}°"
+                raise hk.InputError(
+                    f"{name} is {asked:g}, but the weather's irradiance is already tilted, for "
+                    f"{plane}, and cannot be turned. Remove {name}, or use weather with GHI."
+                )
+        for field in (fields(SolarArray).sky_model, fields(SolarArray).albedo):
+            if getattr(self, field.name) != field.default:
+                raise hk.InputError(
+                    f"{field.name} has no effect, as the weather's irradiance is already tilted. "
+                    "Remove it."
+                )
+        total = site.weather("poa_w_m2")
+        return Light(total, np.zeros_like(total), np.zeros_like(total))
+
+
+def _scaled(per_kw: Array, stated_kwh_per_kw: float) -> Array:
+    computed = per_kw.mean() * hk.HOURS_PER_YEAR
+    if computed == 0:
+        raise hk.InputError("the weather has no sunshine to scale to stated_kwh_per_kw.")
+    if not 0.8 < stated_kwh_per_kw / computed < 1.25:
+        hk.warn(
+            f"A PV array is stated to yield {stated_kwh_per_kw:,.0f} kWh for each kW, but this "
+            f"weather gives {computed:,.0f}. The stated figure is used."
+        )
+    return per_kw * (stated_kwh_per_kw / computed)
