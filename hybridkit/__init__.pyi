@@ -15,6 +15,10 @@ from hybridkit._contracts.dispatch import SetPoints as SetPoints
 from hybridkit._contracts.dispatch import Source as Source
 from hybridkit._contracts.dispatch import Store as Store
 from hybridkit._contracts.dispatch import Strategy as Strategy
+from hybridkit._contracts.linear import LinearSource as LinearSource
+from hybridkit._contracts.linear import LinearStore as LinearStore
+from hybridkit._contracts.linear import Programme as Programme
+from hybridkit._contracts.linear import Relaxation as Relaxation
 from hybridkit._contracts.metrics import Account as Account
 from hybridkit._contracts.metrics import Balance as Balance
 from hybridkit._contracts.metrics import CostModel as CostModel
@@ -41,6 +45,7 @@ from hybridkit._errors import InputError as InputError
 from hybridkit._errors import PluginError as PluginError
 from hybridkit._errors import suggest as suggest
 from hybridkit._errors import warn as warn
+from hybridkit._local_plugins import register as register
 from hybridkit._parameters import parameter as parameter
 from hybridkit._result import Result as Result
 from hybridkit._search.problem import BudgetSpent as BudgetSpent

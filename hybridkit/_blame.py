@@ -3,21 +3,20 @@
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import metadata
+from types import FrameType
 
 from hybridkit._contracts.model import Model
 from hybridkit._errors import HybridkitError, PluginError
+from hybridkit._registry import registry
 
 
 def introduce(model: type) -> str:
     """A model's class and distribution, for a message."""
     package = model.__module__.partition(".")[0]
-    owners = [
-        point.dist.name
-        for point in metadata.entry_points(group="hybridkit")
-        if point.dist and point.module.partition(".")[0] == package
-    ]
-    return f"{model.__name__} (from {owners[0] if owners else model.__module__})"
+    offer = registry().offer_of(model) or next(
+        (o for o in registry().offers() if o.model.__module__.partition(".")[0] == package), None
+    )
+    return f"{model.__name__} (from {offer.distribution if offer else model.__module__})"
 
 
 def culprit(error: BaseException) -> tuple[type, str] | None:
@@ -25,10 +24,7 @@ def culprit(error: BaseException) -> tuple[type, str] | None:
     found = None
     file = ""
     for frame, line in traceback.walk_tb(error.__traceback__):
-        owner = frame.f_locals.get("self", frame.f_locals.get("cls"))
-        model = owner if isinstance(owner, type) else type(owner)
-        in_core = frame.f_globals.get("__name__", "").startswith("hybridkit._")
-        if issubclass(model, Model) and not in_core:
+        if (model := _model_of(frame)) and not _in_core(frame):
             file = frame.f_code.co_filename
             found = model, f"{file}, line {line}"
         elif found and frame.f_code.co_filename == file:
@@ -38,18 +34,48 @@ def culprit(error: BaseException) -> tuple[type, str] | None:
 
 @contextmanager
 def blaming(suspect: type | None = None) -> Iterator[None]:
-    """Turn an exception from a plugin's code into an error that names the plugin."""
+    """Turn an exception from a plugin's code into an error that names the plugin.
+
+    `suspect` is named if the traceback shows no model, as when a method has the wrong arguments.
+    """
     try:
         yield
     except (HybridkitError, MemoryError, Warning):
         raise
     except Exception as error:
-        found = culprit(error)
-        if found is None and (suspect is None or not isinstance(error, NotImplementedError)):
-            raise
-        if found is None:
-            method = traceback.extract_tb(error.__traceback__)[-1].name
-            raise PluginError(f"{introduce(suspect or Model)} must define {method}.") from error
-        raise PluginError(
-            f"{introduce(found[0])} failed at {found[1]}: {type(error).__name__}: {error}"
-        ) from error
+        *_, (last, _) = traceback.walk_tb(error.__traceback__)
+        what = f"{type(error).__name__}: {error}"
+        if isinstance(error, NotImplementedError) and _in_core(last) and (model := _model_of(last)):
+            raise PluginError(f"{introduce(model)} must define {last.f_code.co_name}.") from error
+        if found := culprit(error):
+            raise PluginError(f"{introduce(found[0])} failed at {found[1]}: {what}") from error
+        if miscalled := _miscalled(error, suspect):
+            raise PluginError(
+                f"{introduce(miscalled)} has a method whose arguments differ from its contract's: "
+                f"{error}."
+            ) from error
+        raise
+
+
+def _model_of(frame: FrameType) -> type | None:
+    owner = frame.f_locals.get("self", frame.f_locals.get("cls"))
+    model = owner if isinstance(owner, type) else type(owner)
+    return model if issubclass(model, Model) else None
+
+
+def _in_core(frame: FrameType) -> bool:
+    return frame.f_globals.get("__name__", "").startswith("hybridkit._")
+
+
+def _miscalled(error: Exception, suspect: type | None) -> type | None:
+    """A call with the wrong arguments leaves no frame, but Python names the method."""
+    method, brackets, _ = str(error).partition("() ")
+    if not isinstance(error, TypeError) or not brackets:
+        return None
+    models = [suspect] if suspect else []
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        models += [type(value) for value in frame.f_locals.values() if isinstance(value, Model)]
+    models += [offer.model for offer in registry().offers()]
+    name = method.rpartition(".")[2]
+    named = (m for m in models if getattr(getattr(m, name, None), "__qualname__", "") == method)
+    return next((m for m in named if not m.__module__.startswith("hybridkit._")), None)

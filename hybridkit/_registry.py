@@ -1,8 +1,11 @@
 """Finds plugins, keeps a broken one from harming the others, and looks up what they offer."""
 
+import inspect
 import os
+import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -39,6 +42,7 @@ HOOKS: dict[str, tuple[str, tuple[type, ...]]] = {
     "hybridkit_reporters": ("reporter", (Reporter,)),
     "hybridkit_executors": ("executor", (Executor,)),
 }
+_loading: ContextVar[bool] = ContextVar("loading", default=False)
 
 
 @frozen(kw_only=True)
@@ -52,6 +56,13 @@ class Offer:
     def kind(self) -> str:
         return HOOKS[self.hook][0]
 
+    @property
+    def full_name(self) -> str:
+        return f"{self.distribution}:{self.name}"
+
+    def answers_to(self, name: str) -> bool:
+        return name in (self.name, self.full_name)
+
 
 @define(kw_only=True)
 class Plugin:
@@ -61,27 +72,35 @@ class Plugin:
     fault: str | None = None
     switched_off: bool = False
 
+    @property
+    def state(self) -> str:
+        return "off" if self.switched_off else "broken" if self.fault else "ok"
+
 
 class Registry:
     def __init__(self, points: Iterable[metadata.EntryPoint] = (), off: Iterable[str] = ()) -> None:
         self.plugins: list[Plugin] = []
-        off = {name.strip().lower() for name in off}
+        unwanted = {_normal(name): name.strip() for name in off if name.strip()}
+        known: set[str] = set()
         for point in sorted(points, key=lambda point: point.name):
             name, version = (
                 (point.dist.name, point.dist.version) if point.dist else (point.name, "")
             )
-            if {name.lower(), point.name.lower()} & off:
+            known |= (names := {_normal(name), _normal(point.name)})
+            if names & set(unwanted):
                 self.plugins.append(Plugin(distribution=name, version=version, switched_off=True))
             else:
                 self.add(name, version, point.load)
+        for name in sorted(set(unwanted) - known):
+            hint = suggest(name, [plugin.distribution for plugin in self.plugins])
+            warn(f"HYBRIDKIT_DISABLE names {unwanted[name]}, which is not installed. {hint}")
 
     def add(self, distribution: str, version: str, load: Callable[[], object]) -> Plugin:
         plugin = Plugin(distribution=distribution, version=version)
         try:
-            plugin.offers = _offers(load(), distribution)
+            plugin.offers = offers_of(load(), distribution)
         except (Exception, SystemExit) as error:
-            plain = isinstance(error, InputError)
-            plugin.fault = str(error) if plain else f"{type(error).__name__}: {error}"
+            plugin.fault = explained(error)
             warn(f"The plugin {distribution} is broken, and is left out: {plugin.fault}")
         self.plugins.append(plugin)
         return plugin
@@ -90,29 +109,35 @@ class Registry:
         every = (offer for plugin in self.plugins for offer in plugin.offers)
         return [offer for offer in every if kind in (None, offer.kind)]
 
+    def label(self, offer: Offer) -> str:
+        """What to write for an offer: DISTRIBUTION:NAME if its name is offered twice."""
+        namesakes = sum(other.name == offer.name for other in self.offers(offer.kind))
+        return offer.name if namesakes == 1 else offer.full_name
+
     def names(self, kind: str) -> list[str]:
-        """The names of a kind. One that is offered twice is given as DISTRIBUTION:NAME."""
-        plain = [offer.name for offer in self.offers(kind)]
-        return [
-            offer.name if plain.count(offer.name) == 1 else f"{offer.distribution}:{offer.name}"
-            for offer in self.offers(kind)
-        ]
+        return [self.label(offer) for offer in self.offers(kind)]
 
     def find(self, kind: str, name: str) -> type:
-        found = [o for o in self.offers(kind) if name in (o.name, f"{o.distribution}:{o.name}")]
+        found = [offer for offer in self.offers(kind) if offer.answers_to(name)]
         if len(found) == 1:
             return found[0].model
         if found:
-            options = " or ".join(f'"{offer.distribution}:{offer.name}"' for offer in found)
-            raise InputError(f"{len(found)} plugins offer the {kind} {name}. Write {options}.")
-        remedy = self.remedy(name) or suggest(name, self.names(kind))
+            options = " or ".join(f'"{offer.full_name}"' for offer in found)
+            raise InputError(
+                f"{len(found)} plugins offer the {kind} {name}. Write {options}, or switch one "
+                "off in HYBRIDKIT_DISABLE."
+            )
+        idle = [f"{p.distribution} ({p.state})" for p in self.plugins if p.state != "ok"]
+        remedy = self.remedy(name) or suggest(name, self.names(kind)) + (
+            f" It may belong to a plugin that is not at work: {', '.join(idle)}." if idle else ""
+        )
         raise InputError(f'there is no {kind} named "{name}". {remedy}')
 
     def remedy(self, name: str) -> str | None:
         """What to do if `name` is one of the project's own, and its plugin is not at work."""
         for distribution, names in OFFICIAL["offers"].items():
             plugin = next((p for p in self.plugins if p.distribution == distribution), None)
-            if name not in names or (plugin and not plugin.fault and not plugin.switched_off):
+            if name not in names or (plugin and plugin.state == "ok"):
                 continue
             if plugin is None:
                 return f"Install the plugin {distribution}, which offers it."
@@ -122,30 +147,28 @@ class Registry:
             return f"Its plugin, {distribution}, is {state}"
         return None
 
+    def offer_of(self, model: type) -> Offer | None:
+        return next((offer for offer in self.offers() if offer.model is model), None)
+
     def name_of(self, model: type) -> str:
-        offer = next((offer for offer in self.offers() if offer.model is model), None)
-        if offer is None:
-            return f"{model.__module__}.{model.__qualname__}"
-        return (
-            offer.name
-            if offer.name in self.names(offer.kind)
-            else f"{offer.distribution}:{offer.name}"
-        )
+        offer = self.offer_of(model)
+        return self.label(offer) if offer else f"{model.__module__}.{model.__qualname__}"
 
     def versions(self) -> dict[str, str]:
         working = {plugin.distribution: plugin.version for plugin in self.plugins if plugin.offers}
         return {"hybridkit": _core_version(), **working}
 
 
-@cache
-def _core_version() -> str:
-    return metadata.version("hybridkit")
+def explained(error: BaseException) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
-def _offers(plugin: object, distribution: str) -> list[Offer]:
+def offers_of(plugin: object, distribution: str) -> list[Offer]:
+    """Call a module's hooks."""
     if (wanted := getattr(plugin, "HYBRIDKIT_API", API_VERSION)) != API_VERSION:
         raise InputError(
-            f"it needs plugin API {wanted}, and this hybridkit has {API_VERSION}. Upgrade one of them."
+            f"it needs plugin API {wanted!r}, and this hybridkit has {API_VERSION}. "
+            "Upgrade one of them."
         )
     manager = pluggy.PluginManager("hybridkit")
     manager.add_hookspecs(hookspecs)
@@ -154,30 +177,74 @@ def _offers(plugin: object, distribution: str) -> list[Offer]:
         optional = all(impl.optionalhook for impl in caller.get_hookimpls())
         if not caller.has_spec() and not optional:
             raise InputError(f"there is no hook {caller.name}. {suggest(caller.name, HOOKS)}")
-    offers = []
-    for hook, (_, bases) in HOOKS.items():
-        for offered in getattr(manager.hook, hook)():
-            if not isinstance(offered, Mapping):
-                raise InputError(f"{hook} must return a dict of names and classes.")
-            for name, model in offered.items():
-                _check_model(hook, name, model, bases)
-                offers.append(Offer(name=name, model=model, hook=hook, distribution=distribution))
-    return offers
+    for name in dir(plugin):
+        named_as_hook = name.startswith("hybridkit_") and inspect.isroutine(getattr(plugin, name))
+        if named_as_hook and manager.parse_hookimpl_opts(plugin, name) is None:
+            raise InputError(f"{name} is not marked as a hook. Put @hybridkit.hookimpl above it.")
+    offers: dict[tuple[str, str], Offer] = {}
+    for hook, (kind, _) in HOOKS.items():
+        caller = getattr(manager.hook, hook)
+        answers = caller()
+        if len(answers) < len(caller.get_hookimpls()) or not all(
+            isinstance(answer, Mapping) for answer in answers
+        ):
+            raise InputError(f"{hook} must return a dict of names and classes.")
+        for name, model in (pair for answer in answers for pair in answer.items()):
+            if (kind, name) in offers:
+                raise InputError(f"it offers two of the {kind} {name}. Rename one.")
+            offers[kind, name] = checked_offer(name, model, distribution, hook)
+    return list(offers.values())
 
 
-def _check_model(hook: str, name: Any, model: Any, bases: tuple[type, ...]) -> None:
-    if not isinstance(name, str) or not isinstance(model, type) or not issubclass(model, bases):
-        wanted = " or ".join(f"hybridkit.{base.__name__}" for base in bases)
-        raise InputError(f"{hook} offers {name!r}, which is not a subclass of {wanted}.")
-    if any(type(value) is type(attrs.field()) for value in vars(model).values()):
+def checked_offer(name: Any, model: Any, distribution: str, hook: str | None = None) -> Offer:
+    """With no `hook`, the model's base class chooses one."""
+    if not isinstance(name, str) or not re.fullmatch(r"\w[\w.+-]*", name):
+        raise InputError(f"{name!r} cannot name a model. Use letters, digits and any of . _ + -")
+    hooks = [hook] if hook else list(HOOKS)
+    fitting = [h for h in hooks if isinstance(model, type) and issubclass(model, HOOKS[h][1])]
+    if not fitting:
+        wanted = " or ".join(f"hybridkit.{base.__name__}" for h in hooks for base in HOOKS[h][1])
+        raise InputError(f"{name} must be a subclass of {wanted}, and not an instance.")
+    check_fields(model)
+    return Offer(name=name, model=model, hook=fitting[0], distribution=distribution)
+
+
+def check_fields(model: type) -> None:
+    """Refuse a class whose parameters were not made into fields, or cannot be understood."""
+    for each in model.__mro__:
+        if any(type(value) is type(attrs.field()) for value in vars(each).values()):
+            raise InputError(
+                f"{each.__name__} has parameters, so it needs the @attrs.frozen decorator."
+            )
+    try:
+        parameters(model)
+    except NameError as error:
         raise InputError(
-            f"{model.__name__} has parameters, so it needs the @attrs.frozen decorator."
-        )
-    parameters(model)
+            f"an annotation in {model.__name__} cannot be looked up ({error}). Import or define "
+            "that name at the top of the module."
+        ) from None
+
+
+def _normal(name: str) -> str:
+    return re.sub(r"[-_.]+", "-", name.strip()).lower()
+
+
+@cache
+def _core_version() -> str:
+    return metadata.version("hybridkit")
 
 
 @cache
 def registry() -> Registry:
     """The plugins of this process."""
-    off = os.environ.get("HYBRIDKIT_DISABLE", "").split(",")
-    return Registry(metadata.entry_points(group="hybridkit"), off)
+    if _loading.get():
+        raise InputError(
+            "it calls hybridkit.register, or builds a study, while it is imported. An installed "
+            "plugin offers its models through hooks."
+        )
+    token = _loading.set(True)
+    try:
+        off = os.environ.get("HYBRIDKIT_DISABLE", "").split(",")
+        return Registry(metadata.entry_points(group="hybridkit"), off)
+    finally:
+        _loading.reset(token)
