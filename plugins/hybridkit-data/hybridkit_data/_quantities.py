@@ -94,13 +94,19 @@ def _read(
         profiles = _hours_by_months(steps, candidates, convert, signed=name == "value")
         return evolve(repeat_days(name, profiles), facts=source.all_facts() | {"format": "24 × 12"})
 
+    given = steps.index[steps.rows >= 0]
+    day_a_month = timing.step == 3600 and len(given) == 288 and set(given.day) == {1}
+    if day_a_month:
+        steps = evolve(steps, index=given, rows=steps.rows[steps.rows >= 0])
     total = np.zeros(len(steps.index))
     for column in _chosen(reader, source, candidates):
         values = convert(column, steps.values(column), steps.hours)
         if name != "value":
             values = steps.within(values, column, 0, np.inf, "kW" if name == "load_kw" else "m3/s")
         total += steps.filled(values, column, reader.max_gap_hours, slow=name == "flow_m3_s")
-    if timing.one_day:
+    if day_a_month:
+        series = repeat_days(name, total.reshape(12, 24)[np.argsort(given.month[::24])])
+    elif timing.one_day:
         if len(total) * timing.step != DAY:
             raise source.error(
                 "it has times of day but no dates, and does not cover one whole day."

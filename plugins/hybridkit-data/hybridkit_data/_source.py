@@ -55,10 +55,20 @@ class Source:
     def numbers(self, column: int) -> Array:
         return numbers(self.sheet, column, self.decimal)
 
+    def _unit_beside(self, units: Units) -> Unit | None:
+        """The unit that meters' exports repeat in a column of its own."""
+        for column in self.sheet.matching("units?|uom|einheit|unite"):
+            found = {lookup(cell, units) for cell in set(self.sheet.cells[:, column])} - {None}
+            if len(found) > 1:
+                raise self.error(f"column {self.sheet.label(column)} has several units. Use one.")
+            return next(iter(found), None)
+        return None
+
     def unit(self, column: int, units: Units, given: str | None, setting: str) -> Unit | None:
         """The column's unit: as the study gives it under `setting`, or as the file states it."""
         label = self.sheet.label(column)
         stated = unit_in(f"({self.units[column]})" if column in self.units else label, units)
+        stated = stated or self._unit_beside(units)
         choices = ", ".join(dict.fromkeys(unit.name for unit in units.values()))
         if given is None:
             if stated is None and (other := self.units.get(column) or foreign_unit(label)):

@@ -51,6 +51,17 @@ def test_hours_by_months(read, turn, labels):
     assert (len(load), load["2001-03-15 07:00"]) == (8760, 307.5)
 
 
+def test_hours_by_months_in_one_column(read):
+    rows = [f"{month},{hour},{month + hour / 100}" for month in range(1, 13) for hour in range(24)]
+    load = read("load", "\n".join(["month,hour,kW", *rows])).frame["load_kw"]
+    assert (len(load), load["2001-03-15 07:00"]) == (8760, 3.07)
+
+
+def test_a_unit_in_a_column_of_its_own(read):
+    text = table(hours("2024", 3, "15min"), ["1,kWh"] * 3, "START,USAGE,UNITS")
+    assert read.values("load", text) == [4] * 3
+
+
 def test_a_row_for_each_day(read):
     head = "Date," + ",".join(f"{hour:02}:00" for hour in range(1, 25))
     rows = [f"2024-01-{day}," + ",".join(str(day + n / 100) for n in range(24)) for day in (13, 14)]
@@ -143,7 +154,7 @@ def test_repeated_stamps(read):
         read("load", table(times))
 
 
-@pytest.mark.parametrize("hole", ["", "NaN", "-999", "#N/A", "-3"])
+@pytest.mark.parametrize("hole", ["", "NaN", "-999", "#N/A", "-3", "9999"])
 def test_a_short_gap_is_filled_and_counted(read, hole):
     load = read("load", table(hours("2024", 5), [1, hole, hole, 4, 5]))
     assert load.frame["load_kw"].tolist() == [1, 2, 3, 4, 5]
@@ -196,12 +207,23 @@ def test_usgs(read):
     assert flow == pytest.approx([2.8316847, 5.6633693, 8.495054])
 
 
+def test_a_water_level_is_not_the_hour(read):
+    text = table(hours("2024", 3, "D"), ["5,1.2", "6,1.4", "7,1.9"], "date,Q (m³/s),H", "%Y-%m-%d")
+    assert read.values("flow", text) == [5, 6, 7]
+
+
+def test_hours_named_by_their_two_ends(read):
+    text = "hour,kW\n" + "\n".join(f"{n}-{n + 1},{n + 0.5}" for n in range(24))
+    assert read.values("load", text)[:2] == [0.5, 1.5]
+
+
 def test_other_series_may_be_negative(read):
     assert read.values("series", table(hours("2024", 2), [-0.05, 0.3])) == [-0.05, 0.3]
 
 
 def test_a_file_read_again_warns_again_and_is_a_copy(read):
     text = table(hours("2024", 3), [1, "", 3])
-    read("load", text).frame.iloc[0, 0] = 99
+    first = read("load", text).frame
+    first.iloc[0, 0] = 99
     assert read.values("load", text) == [1, 2, 3]
     assert "filled" in read.said

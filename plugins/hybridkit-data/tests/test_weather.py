@@ -165,8 +165,8 @@ def test_global_irradiance_alone_is_split(read):
     closed = frame.dhi_w_m2 + frame.dni_w_m2 * np.cos(np.radians(sun.zenith.to_numpy()))
     np.testing.assert_allclose(closed, YEAR.ghi_w_m2, atol=1)
     assert frame.dhi_w_m2.sum() == pytest.approx(YEAR.dhi_w_m2.sum(), rel=0.1)
-    with pytest.raises(InputError, match=r"site\.latitude"):
-        read("weather", PLAIN + rows("{t},{g},{c},{w}"))
+    assert "dni_w_m2" not in read("weather", PLAIN + rows("{t},{g},{c},{w}")).frame
+    assert "site.latitude" in read.said
 
 
 def test_tilted_irradiance_stays_tilted(read):

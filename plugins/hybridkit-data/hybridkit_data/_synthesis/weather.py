@@ -82,7 +82,7 @@ def hourly_weather(
         if (wrong := ghi > (1.0 if daily else 0.9) * above + _TWILIGHT_W_M2).any():
             at = wrong.argmax()
             raise error(
-                f"{ghi[at] * 0.024:.3g} kWh/m² a day in {days[np.argmax(period == at)]:%B} is "
+                f"{ghi[at] * 0.024:.3g} kWh/m² a day in {days[period == at][0]:%B} is "
                 f"more than the sun can give: {above[at] * 0.024:.3g} arrives above the atmosphere."
             )
         by_day = ghi if daily else sunshine.daily_means(ghi, period, sun, settings.seed)

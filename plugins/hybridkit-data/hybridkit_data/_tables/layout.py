@@ -36,11 +36,11 @@ def find_data(name: str, grid: Grid) -> Sheet:
     else:
         names, header = [""] * cells.shape[1], first
     body = np.arange(first, last + 1)
-    skipped = [cell.startswith("#") and kind_of(cell) is Kind.TEXT for cell in cells[body, 0]]
+    skipped = np.array([cell[:1] == "#" and kind_of(cell) is Kind.TEXT for cell in cells[body, 0]])
     if header < first:  # files joined end to end repeat their header
         again = body[cells[body, lead] == cells[header, lead]]
         skipped |= np.isin(body, again[(cells[again] == cells[header]).all(axis=1)])
-    body = body[~np.array(skipped)]
+    body = body[~skipped]
     return _sheet(name, grid, names, cells[body], lines[body], cells[:header])
 
 
@@ -113,7 +113,7 @@ def _is_data(row: Sequence[str], shape: dict[int, Kind]) -> bool:
         labelled = min(shape) > 0 and len(found) > 6 and _counts_columns(row, shape)
         return found.count(Kind.NUMBER) >= found.count(Kind.TEXT) and not labelled
     if found[0] is Kind.EMPTY and Kind.TEXT not in found:
-        written = any(row[column].strip() for column in shape)
+        written = Kind.NUMBER in found or (len(shape) == 1 and bool(row[min(shape)].strip()))
         return written and not _counts_columns(row, shape)
     return False
 
@@ -151,7 +151,8 @@ def _is_units(row: Sequence[str], above: Sequence[str]) -> bool:
     """Whether a row gives the units, or USGS's formats, of the names above it."""
     filled = [n for n, cell in enumerate(row) if cell.strip(" #-")]
     units = [n for n in filled if is_unit(row[n]) or re.fullmatch(r"\d+[sdn]", row[n], re.I)]
-    if not units or any(kind_of(row[n]) is Kind.NUMBER for n in filled):
+    dashes = not filled and any(cell.strip() == "-" for cell in row)
+    if not (units or dashes) or any(kind_of(row[n]) is Kind.NUMBER for n in filled):
         return False
     return 2 * len(units) >= len(filled) - 1 and all(above[n].strip() for n in filled[-2:])
 

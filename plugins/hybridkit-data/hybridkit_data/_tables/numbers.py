@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ _FORMS = {
     )
     for mark, other in _OTHER.items()
 }
+_LARGEST = 1e100
 _FLAGS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 
@@ -28,6 +30,10 @@ def numbers(sheet: Sheet, column: int, decimal: str | None = None) -> Array:
     codes, distinct = pd.factorize(sheet.cells[:, column])
     cells = [compact(cell) for cell in distinct]
     mark = decimal or decimal_mark(sheet, column, cells)
+    if mark == "." and not re.search(r"[^-+.\d]", "".join(cells), re.ASCII):
+        with suppress(ValueError):  # the usual case, with nothing but plain numbers, at speed
+            if np.abs(plain := np.array(cells, float)).max() < _LARGEST:
+                return plain[codes]
     values = np.empty(len(cells))
     for n, cell in enumerate(cells):
         value = number(cell, mark)
@@ -53,7 +59,7 @@ def number(cell: str, mark: str) -> float | None:
     if not _FORMS[mark].fullmatch(cell):
         return None
     value = float(cell.replace(_OTHER[mark], "").replace(mark, "."))
-    return value if abs(value) < 1e100 else None
+    return value if abs(value) < _LARGEST else None
 
 
 def decimal_mark(sheet: Sheet, column: int, cells: list[str]) -> str:

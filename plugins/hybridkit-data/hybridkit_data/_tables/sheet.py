@@ -63,11 +63,10 @@ class Sheet:
         return line if column is None else f"{line}, column {self.label(column)}"
 
     def kind(self, column: int) -> Kind:
-        """What most filled cells of the column hold."""
+        """What most filled cells of the column hold, or EMPTY if there are none."""
         cells = self.cells[:, column]
         kinds = [kind_of(cell) for cell in spread(cells[cells != ""].tolist(), 40)]
-        filled = [kind for kind in kinds if kind is not Kind.EMPTY]
-        return max((Kind.NUMBER, Kind.STAMP, Kind.TEXT), key=filled.count) if filled else Kind.EMPTY
+        return max(Kind, key=lambda kind: kind is not Kind.EMPTY and kinds.count(kind))
 
     def matching(self, pattern: str) -> list[int]:
         """The columns whose key, with or without its unit, is all matched by the pattern."""

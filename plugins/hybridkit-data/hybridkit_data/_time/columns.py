@@ -47,6 +47,8 @@ def read_time(
         and (part == "month" or sheet.kind(found[0]) is Kind.NUMBER)
     }
     stamped = [n for n in range(len(sheet.names)) if sheet.kind(n) is Kind.STAMP]
+    if len(sheet.cells) == 24:  # 0-1, 1-2 and so on name hours, not dates
+        stamped = [n for n in stamped if not re.fullmatch(r"00? ?- ?0?1", sheet.cells[0, n])]
     stamped.sort(key=lambda n: bool(re.search(ENDING, sheet.names[n].lower())))
     if chosen is not None:
         stamped = [sheet.find(chosen), *stamped]
@@ -71,13 +73,18 @@ def read_time(
 
     if timed is not None:
         times, used = read_stamps(sheet, timed, day_first), [timed, *used]
-    elif "hour" in parts and (dated is not None or len(sheet.cells) == 24):
+    elif "hour" in parts and (len(sheet.cells) == 24 if dated is None else _repeats(dated)):
         times, used = _hours(source, parts), [parts["hour"], *used]
     else:
         return dated, used
     if dated is None:
         return times, used
     return _marked_summer_time(sheet, evolve(times, days=dated.days, has_year=dated.has_year)), used
+
+
+def _repeats(dated: Written) -> bool:
+    """Whether days come several times each. If not, a column H is a height and not the hour."""
+    return dated.days is not None and len(np.unique(dated.days)) <= len(dated.days) / 2
 
 
 def _dates(source: Source, column: int, day_first: bool | None) -> Written | None:
@@ -142,7 +149,9 @@ def _from_parts(source: Source, parts: dict[str, int]) -> Written | None:
 def _hours(source: Source, parts: dict[str, int]) -> Written:
     hours: Array = source.numbers(parts["hour"])
     top = np.nanmax(hours, initial=0)
-    if 100 <= top <= 2400 and (hours[hours > 0] % 100 < 60).all():
+    if top > 24 and (np.diff(hours) == 1).all() and hours[0] in (0, 1):
+        hours = (hours - hours[0]) % 24  # hours of the year
+    elif 100 <= top <= 2400 and (hours[hours > 0] % 100 < 60).all():
         hours = hours // 100 + hours % 100 / 60  # 1330 is half past one
     elif 0 < top <= 1 and len(np.unique(hours)) > 2:
         hours = hours * 24  # a spreadsheet's share of the day

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,7 @@ class Written:
     """Summer time was marked, and has been taken off."""
 
 
+@lru_cache(maxsize=2)
 def read_stamps(sheet: Sheet, column: int, day_first: bool | None) -> Written:
     codes, distinct = pd.factorize(sheet.cells[:, column])
     halves = [_halves(cell.strip()) for cell in distinct]
@@ -83,6 +85,8 @@ def refuse_first(sheet: Sheet, column: int, bad: np.ndarray, problem: str) -> No
 
 def _halves(cell: str) -> tuple[str, str]:
     """The date and the time of day in a stamp. Of a range, the start."""
+    if len(cell) in (16, 19) and cell[4] == "-" and cell[10] in " T" and cell[13] == ":":
+        return cell[:10], cell[11:]
     if packed := _COMPACT.fullmatch(cell):
         date, hour, minute, second, zone = packed.groups()
         return date, f"{hour}:{minute or '00'}:{second or '00'}{zone or ''}"
@@ -176,7 +180,7 @@ def _days(
     if not valid:
         best = min(readings, key=lambda days: np.isnan(days).sum())
         refuse_first(sheet, column, np.isnan(best)[codes], f"is not a date. {_ADVICE}")
-    if len(valid) == 2 and not np.array_equal(*valid):
+    if len(valid) == 2 and not np.array_equal(valid[0], valid[1]):
         # Hours run on from one day to the next, and years of months have no long holes.
         holes = [np.diff(np.unique(days)).max(initial=0) for days in valid]
         timed = len(codes) >= 2 * len(fields)

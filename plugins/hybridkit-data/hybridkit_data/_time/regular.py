@@ -11,6 +11,8 @@ from hybridkit_data._time.dates import DAY
 from hybridkit_data._time.timing import MONTHLY, Timing
 
 _CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9900, -9999, -9999.9, -99999, -999999)
+_HIGH_CODES = (9999, 9999.9, 99999, 999999)
+"""These count as missing where they stand far above all other values."""
 _MAX_MISSING_SHARE = 0.1
 
 
@@ -50,6 +52,8 @@ class Steps:
         # A price can be -99, but then others are negative too.
         codes = _CODES if not ((values < -50) & ~np.isin(values, _CODES)).any() else _CODES[3:]
         values[np.isin(values, codes) | (values >= source.ceilings.get(column, np.inf))] = np.nan
+        nines = np.isin(values, _HIGH_CODES)
+        values[nines & (values > 3 * np.nanmax(values, where=~nines, initial=0))] = np.nan
         differ = ~np.isclose(values[later], values[earlier], rtol=0, atol=0, equal_nan=True)
         if differ.any():
             sheet, pair = source.sheet, differ.argmax()

@@ -197,6 +197,7 @@ def _to_standard_time(
     source: Source, reader: StampedReader, written: Written, timing: Timing
 ) -> None:
     setting = reader.time_zone
+    label = source.sheet.names[timing.columns[0]] if timing.columns else ""
     if written.offsets is not None:
         if setting is not None:
             raise source.error("the stamps state their own zone, so remove `time_zone`.")
@@ -210,11 +211,11 @@ def _to_standard_time(
         source.place = evolve(source.place, utc_offset_hours=timing.utc_offset_hours)
     elif setting is not None:
         timing.utc_offset_hours = _fixed_zone(setting)
-    elif source.utc_offset_hours is not None:
+    elif source.utc_offset_hours is not None and "local" not in label.lower():
         timing.utc_offset_hours = source.utc_offset_hours
     elif named := re.search(
         r"(?<![a-z])(utc|gmt)(?![a-z])\s*([-+]\d\d?(:\d\d)?)?",
-        source.sheet.names[timing.columns[0]] if timing.columns else "",
+        label,
         re.IGNORECASE,
     ):
         timing.utc_offset_hours = _fixed_zone(named[0])
@@ -254,7 +255,7 @@ def _to_starts(
 def _has_mixed_years(starts: Integers) -> bool:
     """A typical year is made of whole months, each from a year of its own."""
     months = np.unique(starts.view("datetime64[s]").astype("datetime64[M]")).astype(np.int64)
-    return len(months) == len(set(months % 12)) == 12 and np.ptp(months) > 11
+    return len(months) == len(set(months % 12)) == 12 and bool(np.ptp(months) > 11)
 
 
 def _in_one_year(starts: Integers) -> Integers:

@@ -56,11 +56,13 @@ def read_weather(reader: WeatherFile, source: Source, site: Place) -> TimeSeries
         )
         delay = step_hours / 2 if timing.sample_offset_hours is None else timing.sample_offset_hours
         sun = sun_at(steps_of(days, 24) if coarse else days, delay - (zone or 0), place)
-    elif sunny and "poa" not in values and (coarse or not {"ghi", "dni", "dhi"} <= values.keys()):
+    elif sunny and coarse:
         raise source.error(
-            "its irradiance cannot be split into beam and diffuse without site.latitude and "
+            "hours of sunshine cannot be made from its means without site.latitude and "
             'site.longitude. Set them, or set ghi_column = "" to do without sunshine.'
         )
+    elif sunny:
+        source.warn("its irradiance is of no use without site.latitude and site.longitude.")
 
     columns = {}
     for role, found in values.items():
