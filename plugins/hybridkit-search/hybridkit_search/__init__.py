@@ -3,6 +3,7 @@
 import hybridkit as hk
 from hybridkit_search._auto import Auto
 from hybridkit_search._direct import Direct
+from hybridkit_search._exact import Exact
 from hybridkit_search._exhaustive import Exhaustive
 from hybridkit_search._ga import Genetic
 from hybridkit_search._pso import Swarm
@@ -10,4 +11,11 @@ from hybridkit_search._pso import Swarm
 
 @hk.hookimpl
 def hybridkit_optimizers() -> dict[str, type[hk.Optimizer]]:
-    return {"auto": Auto, "exhaustive": Exhaustive, "ga": Genetic, "pso": Swarm, "direct": Direct}
+    return {
+        "auto": Auto,
+        "exhaustive": Exhaustive,
+        "exact": Exact,
+        "ga": Genetic,
+        "pso": Swarm,
+        "direct": Direct,
+    }
