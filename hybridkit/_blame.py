@@ -24,7 +24,8 @@ def culprit(error: BaseException) -> tuple[type, str] | None:
     found = None
     file = ""
     for frame, line in traceback.walk_tb(error.__traceback__):
-        if (model := _model_of(frame)) and not _in_core(frame):
+        generated = frame.f_code.co_filename.startswith("<attrs generated")
+        if (model := _model_of(frame)) and not _in_core(frame) and not generated:
             file = frame.f_code.co_filename
             found = model, f"{file}, line {line}"
         elif found and frame.f_code.co_filename == file:
@@ -58,13 +59,15 @@ def blaming(suspect: type | None = None) -> Iterator[None]:
 
 
 def _model_of(frame: FrameType) -> type | None:
-    owner = frame.f_locals.get("self", frame.f_locals.get("cls"))
+    code = frame.f_code
+    first = frame.f_locals.get(code.co_varnames[0]) if code.co_argcount else None
+    owner = frame.f_locals.get("self", first)
     model = owner if isinstance(owner, type) else type(owner)
     return model if issubclass(model, Model) else None
 
 
 def _in_core(frame: FrameType) -> bool:
-    return frame.f_globals.get("__name__", "").startswith("hybridkit._")
+    return frame.f_globals.get("__name__", "").startswith(("hybridkit._", "attr."))
 
 
 def _miscalled(error: Exception, suspect: type | None) -> type | None:

@@ -200,29 +200,42 @@ def checked_offer(name: Any, model: Any, distribution: str, hook: str | None = N
     """With no `hook`, the model's base class chooses one."""
     if not isinstance(name, str) or not re.fullmatch(r"\w[\w.+-]*", name):
         raise InputError(f"{name!r} cannot name a model. Use letters, digits and any of . _ + -")
-    hooks = [hook] if hook else list(HOOKS)
+    hook = _fitting_hook(name, model, [hook] if hook else list(HOOKS))
+    return Offer(name=name, model=model, hook=hook, distribution=distribution)
+
+
+def check_given(kind: str, model: type) -> None:
+    """Hold a class that is put straight into a study to the rules for one that is offered."""
+    _fitting_hook(model.__name__, model, [hook for hook in HOOKS if HOOKS[hook][0] == kind])
+
+
+def _fitting_hook(name: str, model: Any, hooks: list[str]) -> str:
     fitting = [h for h in hooks if isinstance(model, type) and issubclass(model, HOOKS[h][1])]
     if not fitting:
         wanted = " or ".join(f"hybridkit.{base.__name__}" for h in hooks for base in HOOKS[h][1])
-        raise InputError(f"{name} must be a subclass of {wanted}, and not an instance.")
-    check_fields(model)
-    return Offer(name=name, model=model, hook=fitting[0], distribution=distribution)
+        raise InputError(f"{name} must be a class that extends {wanted}.")
+    _check_fields(model)
+    return fitting[0]
 
 
-def check_fields(model: type) -> None:
-    """Refuse a class whose parameters were not made into fields, or cannot be understood."""
+def _check_fields(model: type) -> None:
     for each in model.__mro__:
         if any(type(value) is type(attrs.field()) for value in vars(each).values()):
             raise InputError(
                 f"{each.__name__} has parameters, so it needs the @attrs.frozen decorator."
             )
     try:
-        parameters(model)
+        declared = parameters(model)
     except NameError as error:
         raise InputError(
             f"an annotation in {model.__name__} cannot be looked up ({error}). Import or define "
             "that name at the top of the module."
         ) from None
+    if issubclass(model, Generator) and model.scales_with not in (None, *declared):
+        raise InputError(
+            f"{model.__name__}.scales_with is {model.scales_with!r}, which is not one of its "
+            f"parameters. {suggest(str(model.scales_with), declared)}"
+        )
 
 
 def _normal(name: str) -> str:
