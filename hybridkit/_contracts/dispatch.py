@@ -71,7 +71,8 @@ class Source:
 
     def output_kw(self, request_kw: Value) -> Value:
         """What it would give if asked for this power: more at minimum load, less at its limit."""
-        asked = np.minimum(np.where(request_kw > self._tiny_kw, request_kw, 0.0), self.max_kw)
+        asked = np.minimum(request_kw, self.max_kw)
+        asked = np.where(asked > self._tiny_kw, asked, 0.0)
         if is_exactly(self.unit_min_kw, 0):
             return asked
         return np.maximum(asked, self.running(request_kw) * self.unit_min_kw)
@@ -131,9 +132,11 @@ class Bus:
         """These set points, with any surplus that they leave sent to sources that can absorb."""
         points = list(outputs_kw)
         for index, source in enumerate(self.sources):
-            if not is_exactly(source.absorb_kw, 0):
+            if source.always_on or not is_exactly(source.absorb_kw, 0):
                 surplus = np.maximum(sum(stores_kw) + sum(points) - self.net_kw, 0.0)
-                points[index] = np.maximum(points[index] - surplus, -source.absorb_kw)
+                lowered = np.maximum(points[index] - surplus, -source.absorb_kw)
+                held = (points[index] > 0) & (not source.always_on)  # Perhaps at minimum load.
+                points[index] = np.where(held, points[index], lowered)
         return SetPoints(stores=stores_kw, sources=points)
 
 

@@ -37,11 +37,6 @@ def _processor() -> tuple[str, str]:
         return llvm.get_host_cpu_name(), ""
 
 
-def block_lanes() -> int:
-    """Designs in a block: several registers' worth, to hide the latency of one step."""
-    return int(os.environ.get("HKL", 32)) if "+avx512f" in _processor()[1] else 16
-
-
 @lru_cache(maxsize=256)
 def compile_kernel(source: str) -> Callable[..., None]:
     import llvmlite.binding as llvm

@@ -1,6 +1,7 @@
 """Straight-line arithmetic, as recorded from one step. It holds operations, never values."""
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 INPUTS = frozenset({"design", "constant", "series", "bank", "state"})
@@ -8,12 +9,16 @@ FLAGS = frozenset({"flag", "lt", "le", "eq", "ne", "and", "or", "xor", "not", "i
 _KEEP_FINITE = frozenset(
     {"add", "sub", "mul", "neg", "min", "max", "ratio", "fabs", "floor", "ceil", "trunc", "rint"}
 )
+_PROOF_DEPTH = 4
 
 
 class Node(NamedTuple):
     op: str
     args: tuple[Any, ...]
-    """Indices of earlier nodes; but the slot of an input, and the value of a literal."""
+    """Indices of earlier nodes; but the value of a literal, and the slot of an input.
+
+    A constant also says whether it is positive.
+    """
 
     @property
     def operands(self) -> tuple[int, ...]:
@@ -50,7 +55,9 @@ class Graph:
         if op == "select":
             if known[0] is not None:
                 return args[1] if known[0] else args[2]
-            return args[1] if args[1] == args[2] else None
+            inner = self.nodes[args[1]]
+            again = inner.op == "select" and inner.args[::2] == args[::2]
+            return args[1] if args[1] == args[2] or again else None
         if op == "number" and known[0] is not None:
             return self.add("literal", float(known[0]))
         if op == "neg" and known[0] == 0:
@@ -59,6 +66,8 @@ class Graph:
             return None
         if op in ("min", "max"):
             return self._simplify_extreme(op, *args)
+        if op == "lt":
+            return self._simplify_less(*args)
         if op in ("sub", "div", "ratio"):
             unchanged = known[1] == (0 if op == "sub" else 1) or (op == "ratio" and known[0] == 0)
             return args[0] if unchanged else None
@@ -70,11 +79,42 @@ class Graph:
         return None
 
     def _simplify_extreme(self, op: str, a: int, b: int) -> int | None:
-        for this, other in ((a, b), (b, a)):
-            endless = self.literal(other) == (math.inf if op == "min" else -math.inf)
-            repeated = self.nodes[this].op == op and other in self.nodes[this].args
-            if this == other or endless or repeated:
-                return this
+        """The engine clips what a strategy has mostly clipped already, and that costs nothing."""
+        for low, high in ((a, b), (b, a)):
+            if self._at_most(low, high, _PROOF_DEPTH):
+                return low if op == "min" else high
+        return None
+
+    def _at_most(self, a: int, b: int, depth: int) -> bool:
+        """Whether a <= b follows from how they were made."""
+        low, high, x, y = self.nodes[a], self.nodes[b], self.literal(a), self.literal(b)
+        if a == b or x == -math.inf or y == math.inf:
+            return True
+        if x is not None and y is not None:
+            return x <= y
+        if depth == 0:
+            return False
+
+        def holds(lows: Iterable[int], highs: Iterable[int]) -> list[bool]:
+            return [self._at_most(i, j, depth - 1) for i in lows for j in highs]
+
+        if low.op in ("max", "select") and all(holds(low.args[-2:], [b])):
+            return True
+        if high.op in ("min", "select") and all(holds([a], high.args[-2:])):
+            return True
+        if low.op == "min" and any(holds(low.args, [b])):
+            return True
+        if high.op == "max" and any(holds([a], high.args)):
+            return True
+        if high.op == "constant":
+            return x == 0 and high.args[1]
+        return low.op == "neg" and all(holds([self.add("literal", 0.0)], [low.args[0], b]))
+
+    def _simplify_less(self, a: int, b: int) -> int | None:
+        """Whether a value is above a threshold stays the same when smaller ones are made zero."""
+        node, zero = self.nodes[b], self.add("literal", 0.0)
+        if node.op == "select" and node.args[2] == zero and self._at_most(zero, a, 1):
+            return node.args[0] if self.nodes[node.args[0]] == ("lt", (a, node.args[1])) else None
         return None
 
     def needed_for(self, roots: list[int]) -> list[int]:

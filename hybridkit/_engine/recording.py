@@ -18,11 +18,19 @@ class Recorder:
     def __init__(self) -> None:
         self.graph = Graph()
         self.constants: list[float] = []
+        self._shared: list[tuple[float, int]] = []
 
     def input(self, kind: str, *slots: int) -> "Recorded":
         return Recorded(self, self.graph.add(kind, *slots))
 
+    def share(self, value: float) -> None:
+        """Give this very object one slot, however often it is used."""
+        self._shared.append((value, self.index(value)))
+
     def index(self, value: Any) -> int:
+        for shared, index in self._shared:
+            if value is shared:
+                return index
         if isinstance(value, Recorded):
             return value.index
         if np.ndim(value) != 0 or np.asarray(value).dtype.kind not in "biuf":
@@ -34,7 +42,7 @@ class Recorder:
             return self.graph.add("literal", number + 0.0)
         # Equal constants get separate slots, so that the kernel's shape never depends on values.
         self.constants.append(number)
-        return self.graph.add("constant", len(self.constants) - 1)
+        return self.graph.add("constant", len(self.constants) - 1, number > 0)
 
     def number(self, value: Any) -> int:
         index = self.index(value)

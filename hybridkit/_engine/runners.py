@@ -10,14 +10,17 @@ import numpy as np
 from attrs import evolve, frozen
 
 from hybridkit._data import Array, Value
-from hybridkit._engine.compiler import block_lanes, compile_kernel
+from hybridkit._engine.compiler import compile_kernel
 from hybridkit._engine.frame import Frame, Key
 from hybridkit._engine.recording import Recorder, Unrecordable, never_in_place
 from hybridkit._engine.series import Bank
 from hybridkit._engine.source import kernel_source
+from hybridkit._engine.stepping import Stepping
 
-StepMaker = Callable[[Mapping[str, Value]], Callable[[Frame], None]]
+StepMaker = Callable[[Mapping[str, Value]], Stepping]
 """Gives the step for a batch of designs, from their inputs."""
+LANES = 16
+"""Designs in a block: enough to hide the latency of a step, and few enough to stay in registers."""
 _MIN_DESIGN_STEPS_PER_THREAD = 200_000
 
 
@@ -71,7 +74,8 @@ class Direct:
     def log(self, job: Job) -> dict[str, Array]:
         rows: list[Mapping[str, Value]] = []
         self._run(job, rows)
-        return {name: np.array([np.ravel(row[name])[0] for row in rows], float) for name in rows[0]}
+        names = dict.fromkeys(name for row in rows for name in row)
+        return {n: np.array([np.ravel(row.get(n, 0))[0] for row in rows], float) for n in names}
 
     def _value(self, value: Value) -> Value:
         array = np.asarray(value, dtype=np.float64)
@@ -119,9 +123,11 @@ class _Recording:
             )
         frame = Frame(state, series)
         with np.errstate(all="ignore"):
-            make_step({key: recorder.input("design", i) for i, key in enumerate(self.inputs)})(
-                frame
+            step = make_step(
+                {key: recorder.input("design", i) for i, key in enumerate(self.inputs)}
             )
+            recorder.share(step.tiny_kw)
+            step(frame)
         for key in frame.next:
             state(key)
         self.next = [recorder.number(frame.next.get(key, state(key))) for key in self.states]
@@ -140,7 +146,7 @@ class Fused:
         self._kernels: dict[bool, tuple[Callable[..., None], Array]] = {}
 
     def run(self, job: Job) -> dict[Key, Array]:
-        states = self._call(job, block_lanes(), None)
+        states = self._call(job, LANES, None)
         return {key: states[slot, : job.size] for key, slot in self.recording.states.items()}
 
     def log(self, job: Job) -> dict[str, Array]:

@@ -14,6 +14,10 @@ _SIGNATURE = (
     "i64 %last, ptr noalias %constants, ptr noalias %series, i64 %begin, i64 %end, "
     "ptr noalias %log)"
 )
+_ATTRIBUTES = (
+    'nounwind alignstack(64) "frame-pointer"="all" '
+    '"min-legal-vector-width"="512" "prefer-vector-width"="512"'
+)
 
 
 def kernel_source(
@@ -64,7 +68,7 @@ class _Writer:
             self.loop.append(f"store {self.numbers} {self.names[index]}, ptr {cell}, align 8")
         lines = [
             *sorted(self.declarations),
-            _SIGNATURE + ' nounwind "min-legal-vector-width"="512" "prefer-vector-width"="512" {',
+            f"{_SIGNATURE} {_ATTRIBUTES} {{",
             "entry:\nbr label %block",
             "block:\n%at = phi i64 [%first, %entry], [%at.next, %done]",
             *self.setup,

@@ -85,9 +85,8 @@ class Stepping:
 
         unmet = settled.shortfall_kw * demand.inverter_efficiency
         if demand.self_consumption_kw:
-            frame.log["self_consumption_kw"] = (
-                demand.self_consumption_kw - per_load_kw * np.maximum(unmet - load, 0.0)
-            )
+            missed = np.maximum(unmet - load, 0.0) * per_load_kw
+            frame.log["self_consumption_kw"] = np.maximum(demand.self_consumption_kw - missed, 0.0)
             unmet = np.minimum(unmet, load)
         unmet = self._significant(unmet)
         frame.log["load_kw"] = load
@@ -147,7 +146,7 @@ class Stepping:
 
         def limits(level_kwh: Value, now: Step) -> list[Value]:
             found = self.frame.checked_all(name, "limits_kw", model.limits_kw(level_kwh, now), 2)
-            return [np.maximum(limit, 0.0) * model.units for limit in found]
+            return [np.maximum(limit * model.units, 0.0) for limit in found]
 
         def limits_at(total_kwh: Value) -> list[Value]:
             scratch = attrs.evolve(self.now[name], memory=dict(self.now[name].memory))
@@ -176,8 +175,8 @@ class Stepping:
         return Source(
             name=name,
             always_on=model.always_on,
-            max_kw=limits.max_kw * model.units,
-            absorb_kw=limits.absorb_kw * model.units,
+            max_kw=np.maximum(limits.max_kw * model.units, 0.0),
+            absorb_kw=0.0 if is_exactly(limits.absorb_kw, 0) else limits.absorb_kw * model.units,
             price_per_kwh=limits.price_per_kwh,
             units=model.units,
             unit_max_kw=limits.max_kw,
@@ -262,12 +261,12 @@ def _within_limits(
     """What each component gives, and what it would take if that much is to spare."""
     given, wanted = {}, {}
     for store in stores:
-        power = asked[store.name]
-        given[store.name] = np.minimum(np.maximum(power, 0.0), store.discharge_kw)
-        wanted[store.name] = np.minimum(np.maximum(-power, 0.0), store.charge_kw)
+        power = np.minimum(np.maximum(asked[store.name], -store.charge_kw), store.discharge_kw)
+        given[store.name] = np.maximum(power, 0.0)
+        wanted[store.name] = given[store.name] - power
     for source in sources:
         power = asked[source.name]
         given[source.name] = source.output_kw(power)
-        if not is_exactly(source.absorb_kw, 0):
+        if source.always_on or not is_exactly(source.absorb_kw, 0):
             wanted[source.name] = np.minimum(np.maximum(-power, 0.0), source.absorb_kw)
     return given, wanted

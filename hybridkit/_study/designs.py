@@ -65,14 +65,11 @@ def _extremes(column: Any) -> list[float]:
 
 
 def _check_together(model: Model, columns: Mapping[str, Any]) -> None:
-    first, *others = (column.tolist() for column in columns.values())
-    if (
-        not others
-        and all(map(is_number, first[:1]))
-        and not any(isinstance(v, str) for v in set(first))
-    ):
-        first = [min(first), max(first)]
-    for row in dict.fromkeys(zip(first, *others, strict=True)):
+    """Check every combination of a model's values or, if only one number varies, both its ends."""
+    first, *others = columns.values()
+    if not others and first.dtype != object:
+        first = np.array([first.min(), first.max()])
+    for row in dict.fromkeys(zip(*(column.tolist() for column in (first, *others)), strict=True)):
         _check_deeply(assign(model, dict(zip(columns, row, strict=True))))
 
 

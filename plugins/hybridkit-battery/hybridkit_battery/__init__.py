@@ -79,6 +79,8 @@ class Battery(hk.Storage):
         return np.clip(self._retained(level_kwh, now) - drawn + stored, *self.levels_kwh())
 
     def _retained(self, level_kwh: Value, now: hk.Step) -> Value:
+        if isinstance(self.self_discharge_per_hour, float) and not self.self_discharge_per_hour:
+            return level_kwh
         kept = (1 - self.self_discharge_per_hour) ** now.hours
         return np.maximum(level_kwh * kept, self.levels_kwh()[0])
 
