@@ -51,6 +51,12 @@ class _Source:
     """What to add to the stamps for local standard time."""
 
     @property
+    def lag(self) -> int:
+        """What to add so that each interval is centred on its sample, to 5 or 10 minutes."""
+        offset, grain = self.series.sample_offset_hours, 600 if self.step >= 3600 else 300
+        return 0 if offset is None else round((offset * 3600 - self.step / 2) / grain) * grain
+
+    @property
     def days(self) -> float:
         """The days covered, not counting 29 February."""
         return np.count_nonzero(~is_leap_day(self.stamps)) * self.step / DAY
@@ -69,7 +75,8 @@ def align(
     step = _study_step(sources, step_minutes)
     first = sources[0]
     if all(
-        (one.step, one.shift) == (first.step, 0) and np.array_equal(one.stamps, first.stamps)
+        (one.step, one.shift, one.lag) == (first.step, 0, 0)
+        and np.array_equal(one.stamps, first.stamps)
         for one in sources
     ):
         fine = math.gcd(step, first.step)
@@ -149,7 +156,7 @@ def _match(sources: list[_Source], step: int) -> tuple[int, Seconds, dict[str, S
     """The fine step, its stamps, and the row of each source that is in force at each."""
     leader = _leader(sources)
     stamps = _timeline(leader)
-    phases = [int(one.stamps[0] + one.shift - stamps[0]) for one in sources]
+    phases = [int(one.stamps[0] + one.shift + one.lag - stamps[0]) for one in sources]
     fine = math.gcd(step, DAY, *(one.step for one in sources), *phases)
     times = _divide(stamps, leader.step, fine)
     wanted = positions(times)
@@ -205,11 +212,14 @@ def _passes_february(times: Seconds) -> bool:
 def _look_up(source: _Source, wanted: Seconds, fine: int) -> Seconds:
     """The source's row at each wanted place in the calendar, or -1 where it has none."""
     stamps = _divide(source.stamps, source.step, fine)
-    held = positions(stamps, source.shift)
+    held = positions(stamps, source.shift + source.lag)
     overlap = min(held[-1], wanted[-1]) - max(held[0], wanted[0])
     if source.series.typical or overlap < min(DAY, wanted[-1] - wanted[0], held[-1] - held[0]):
         # With no dates in common, the first year of one stands beside the first of the other.
         wanted = wanted + round((held[0] - wanted[0]) / LEAP_YEAR) * LEAP_YEAR
+    if source.days < 365:  # centring must not cost a short series its first or last step
+        nearest = wanted.clip(held[0], held[-1])
+        wanted = np.where(np.abs(wanted - nearest) <= abs(source.lag), nearest, wanted)
     period = max(1, int(source.days // 365)) * LEAP_YEAR
     outside = (wanted < held[0]) | (wanted > held[-1])
     wanted = np.where(outside, held[0] + (wanted - held[0]) % period, wanted)
@@ -237,7 +247,7 @@ def _warn_of_use(source: _Source, rows: Seconds, fine: int) -> None:
         return
     ordinary = ~is_leap_day(source.stamps + source.shift)
     seconds = (np.bincount(rows, minlength=len(source.stamps)) * fine)[ordinary]
-    slack = min(DAY, len(seconds) * source.step / 20)
+    slack = min(DAY, len(seconds) * source.step / 20) + abs(source.lag)
     if np.maximum(source.step - seconds, 0).sum() > slack:
         warn(
             f"{source.name} covers {source.span}, but only {_dates(source.stamps[rows])} is used, "

@@ -71,6 +71,21 @@ def test_a_year_stamped_at_the_ends_begins_on_new_years_day():
     assert (frame.index[0], frame.a.iloc[-1]) == (pd.Timestamp("2023"), 2022123123)
 
 
+def test_a_sample_stands_for_the_interval_around_it():
+    sun = series("2001", 365, values=range(24), sample_offset_hours=0)
+    aligned = align({"sun": sun}, 0, None)
+    hourly = aligned.values["sun"]["value"].reshape(-1, aligned.substeps).mean(axis=1)
+    assert (aligned.times[0], len(hourly), hourly[7]) == (pd.Timestamp("2001"), 8760, 7.5)
+    assert hourly.sum() == sun.frame.value.sum()
+    assert list(aligned.sampled_utc["sun"][14:16].hour) == [7, 8]
+
+
+def test_samples_at_the_edge_of_a_short_series_are_held():
+    sun = series("2001-06-01", 3 / 24, values=[1, 2, 3], sample_offset_hours=0)
+    with pytest.warns(HybridkitWarning, match="less than a year"):
+        assert lined_up(sun=sun).sun.tolist() == [1, 2, 2, 3, 3, 3]
+
+
 def test_an_unknown_zone_is_asked_for():
     with pytest.raises(InputError, match=r"site\.utc_offset_hours"):
         lined_up(a=series("2001", 365), b=series("2001", 365, utc_offset_hours=0))

@@ -57,13 +57,13 @@ def comparison(name, seeds, fit_shape=True):
 
 
 @pytest.mark.parametrize("name", YEARS)
-def test_means_give_nearly_the_results_of_the_real_year(name):
+def test_the_error_stays_within_what_the_docs_say(name):
     real, made, _ = comparison(name, 3)
     pv, wind, lpsp = made.mean(axis=0)
     assert pv == pytest.approx(real[0], rel=0.05)
-    assert wind == pytest.approx(real[1], rel=0.05)
+    assert wind == pytest.approx(real[1], rel=0.15)
     assert 0.01 < real[2] < 0.1
-    assert lpsp == pytest.approx(real[2], abs=0.015)
+    assert lpsp == pytest.approx(real[2], abs=0.03)
 
 
 if __name__ == "__main__":

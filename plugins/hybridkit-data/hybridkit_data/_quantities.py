@@ -124,6 +124,7 @@ def _read(
     return evolve(
         series,
         utc_offset_hours=timing.utc_offset_hours,
+        sample_offset_hours=timing.sample_offset_hours,
         place=locate(source, site, needs_zone=zoned),
         facts=source.all_facts(),
     )

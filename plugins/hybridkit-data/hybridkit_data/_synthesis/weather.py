@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
-from hybridkit import Array, InputError, Place, TimeSeries
+from hybridkit import Array, InputError, Place, TimeSeries, warn
 from hybridkit_data._settings import WeatherSettings
 from hybridkit_data._synthesis import sunshine
 from hybridkit_data._synthesis.chance import (
@@ -35,16 +35,7 @@ def weather_from_months(
     columns = {key: means[key] for key in ("temp_c", "wind_m_s") if key in means}
     sun = None
     if len(columns) < len(means):
-        if site.latitude is None:
-            raise InputError("sunshine cannot be made from means without site.latitude.")
-        # With only one of the longitude and the zone, or neither, the clock keeps solar time.
-        zone = (
-            round((site.longitude or 0) / 15)
-            if site.utc_offset_hours is None
-            else site.utc_offset_hours
-        )
-        east = (15 * zone + 180) % 360 - 180 if site.longitude is None else site.longitude
-        site = evolve(site, longitude=float(east), utc_offset_hours=float(zone))
+        site, zone = _with_clock(site)
         sun = sun_at(hours, 0.5 - zone, site)
         if "clearness" in means:
             above = group_means(sun.horizontal_w_m2, np.repeat(month, 24))
@@ -63,6 +54,21 @@ def weather_from_months(
         place=site,
         facts={"format": "monthly means", **facts},
     )
+
+
+def _with_clock(site: Place) -> tuple[Place, float]:
+    """The site and its zone. Lacking the longitude or the zone, the clock keeps near solar time."""
+    if site.latitude is None:
+        raise InputError("sunshine cannot be made from means without site.latitude.")
+    zone, east = site.utc_offset_hours, site.longitude
+    if zone is None or east is None:
+        zone = float(round((east or 0) / 15)) if zone is None else zone
+        east = (15 * zone + 180) % 360 - 180 if east is None else east
+        warn(
+            f"The sun is placed for longitude {east:g} and UTC{zone:+g}, so that it is highest "
+            "near noon. To place it exactly, set site.longitude and site.utc_offset_hours."
+        )
+    return evolve(site, longitude=east, utc_offset_hours=zone), zone
 
 
 def hourly_weather(
@@ -105,7 +111,9 @@ def _wind(means: Array, period: Integers, settings: WeatherSettings, *, daily: b
 
     Daily means already hold most of the spread, so the hours within each day get less.
     """
-    order = persistent(stream(settings.seed, "wind"), len(period), settings.wind_autocorrelation)
+    random, correlation = stream(settings.seed, "wind"), settings.wind_autocorrelation
+    # Half the variation is weather systems, which last days, and half passes within hours.
+    order = sum(persistent(random, len(period), correlation**power) for power in (0.25, 1.75))
     shape = settings.weibull_shape * (_SHAPE_WITHIN_A_DAY / 2 if daily else 1)
-    speeds = (-np.log1p(-quantiles(order, period))) ** (1 / shape)
+    speeds = (-np.log1p(-quantiles(np.asarray(order), period))) ** (1 / shape)
     return with_means(speeds, period, means)
