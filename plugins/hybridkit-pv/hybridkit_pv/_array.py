@@ -21,7 +21,7 @@ class SolarArray(hk.Generator):
         "Slope from the horizontal. By default the latitude", default=None, minimum=0, maximum=90
     )
     summer_tilt_deg: float | None = parameter(
-        "Another slope for 15 April to 16 October (in the south, 14 October to 16 April)",
+        "Another slope for 15 April to 16 October (in the south, 15 October to 17 April)",
         default=None,
         minimum=0,
         maximum=90,

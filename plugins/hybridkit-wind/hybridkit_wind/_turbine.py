@@ -9,6 +9,7 @@ import hybridkit as hk
 from hybridkit import Array, parameter
 
 _THIN_AIR_M = 1000
+_LONGEST_STEP_HOURS = 3
 
 
 @frozen
@@ -55,6 +56,11 @@ class Turbine(hk.Generator):
 
     def power_kw(self, site: hk.Site) -> Array:
         measured = site.weather("wind_m_s")
+        if site.step_hours > _LONGEST_STEP_HOURS:
+            hk.warn(
+                f"The wind is given as means over {site.step_hours:g} hours, which hide its gusts "
+                "and calms, so a turbine's yield will be off. Give hourly weather."
+            )
         rise = self.hub_height_m / site.weather_facts.get("wind_height_m", 10.0)
         at_hub = measured * rise**self.shear_exponent
         # The speed at which standard air would carry the same power.
