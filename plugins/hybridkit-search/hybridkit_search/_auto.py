@@ -1,40 +1,105 @@
 """The default optimizer."""
 
-import itertools
+from typing import ClassVar, Literal
 
 import numpy as np
 from attrs import frozen
 
 import hybridkit as hk
+from hybridkit_search import _regions
+from hybridkit_search._exact import prove
 from hybridkit_search._exhaustive import Exhaustive
+from hybridkit_search._islands import Pace, evolved
+from hybridkit_search._moves import steps
+from hybridkit_search._population import fittest
+
+
+@frozen(kw_only=True)
+class _Plan:
+    """How much is spent on each stage. All are counts, so that a seed repeats exactly."""
+
+    listed: int
+    """A lattice of up to so many designs is enumerated."""
+    members: int
+    patience: int
+    challenges: int
+    """The search ends once the best design has withstood so many, for each ten variables."""
+    proof: int
+    """The simulations that a proof may take."""
+
+
+_PLANS = {
+    "quick": _Plan(listed=2_000, members=96, patience=6, challenges=0, proof=0),
+    "normal": _Plan(listed=20_000, members=96, patience=8, challenges=1, proof=100_000),
+    "thorough": _Plan(listed=200_000, members=256, patience=16, challenges=3, proof=2_000_000),
+}
+_LISTED_FOR_A_FRONT = 200_000
+_MOST_CHALLENGES = 12
+_ISLAND = 16
 
 
 @frozen
 class Auto(hk.Optimizer):
-    """Enumerates a small lattice. Else differential evolution, then a search of the neighbours."""
+    """Evolves designs, challenges the best, and proves it if that takes only a moment."""
+
+    multi_objective: ClassVar[bool] = True
+
+    effort: Literal["quick", "normal", "thorough"] = hk.parameter(
+        '"quick" suits large sweeps: it does not challenge or prove its answer, or refine each mix',
+        default="normal",
+    )
 
     def search(self, problem: hk.Problem) -> hk.Finding | None:
-        if problem.designs is not None and problem.designs <= min(
-            5000, problem.max_evaluations or 5000
-        ):
+        plan, several = _PLANS[self.effort], problem.objective_count > 1
+        listed = _LISTED_FOR_A_FRONT if several else plan.listed
+        if (problem.designs or np.inf) <= min(listed, problem.max_evaluations or listed):
             return Exhaustive().search(problem)
-        rng, size = problem.rng, 64
-        members = problem.evaluate(problem.sample(size))
-        for _ in range(20 * len(problem.variables)):
-            x = members.x
-            a, b = x[rng.permutation(size)], x[rng.permutation(size)]
-            leaders = x[members.order()[rng.integers(size // 5, size=size)]]
-            mutants = x + rng.uniform(0.4, 0.9, (size, 1)) * (leaders - x + a - b)
-            trials = problem.evaluate(np.where(rng.random(x.shape) < 0.9, mutants, x))
-            members = (members + trials)[np.arange(size) + size * ~members.beats(trials)]
-        best = members[members.order()[:1]]
-        moves = np.array(
-            list(
-                itertools.islice(itertools.product((0, -1, 1), repeat=len(problem.variables)), 729)
+        if several:
+            raise hk.InputError(
+                "with several objectives, auto can only enumerate a lattice of up to "
+                f"{min(listed, problem.max_evaluations or listed):,} designs. "
+                'Set optimizer = "nsga2", from the plugin hybridkit-pareto.'
             )
-        )
-        while True:
-            near = problem.evaluate(best.x + moves * problem.integer)
-            if not near.beats(best).any():
-                return None
-            best = near[near.order()[:1]]
+        pool = _converged(problem, _scattered(problem, 1, plan.members)[0], plan)
+        if plan.challenges:
+            _challenge(problem, pool + _mixes(problem, pool.x[0], plan), plan)
+        return prove(problem, plan.proof) if plan.proof and problem.designs else None
+
+
+def _scattered(problem: hk.Problem, islands: int, members: int) -> hk.Array:
+    """Even samples, with some sizes at their least: good designs use few items of a catalogue."""
+    x, rng = problem.sample(islands * members), problem.rng
+    sizes = np.array([variable.size for variable in problem.variables])
+    left_out = sizes & (rng.random(x.shape) < rng.uniform(0, 0.7, (len(x), 1)))
+    return np.where(left_out, problem.lower, x).reshape(islands, members, -1)
+
+
+def _converged(problem: hk.Problem, start: hk.Array, plan: _Plan) -> hk.Scores:
+    """One population in the whole box, best first."""
+    pace = Pace(patience=plan.patience, precision=1e-6)
+    return evolved(problem, start[None], problem.lower[None], problem.upper[None], pace)
+
+
+def _mixes(problem: hk.Problem, best: hk.Array, plan: _Plan) -> hk.Scores:
+    """Good designs for each mix of technologies, which planners choose among."""
+    low, high = _regions.mixes(problem, best)
+    start = _scattered(problem, len(low), _ISLAND)
+    start[:, 0] = best
+    pace = Pace(patience=plan.patience * 3 // 4, precision=1e-4, pursuit=0.003)
+    return evolved(problem, start, low, high, pace)
+
+
+def _challenge(problem: hk.Problem, pool: hk.Scores, plan: _Plan) -> None:
+    """Look for a better design in the regions beside the best, until none turns up."""
+    pace = Pace(patience=plan.patience * 3 // 4, precision=1e-5, pursuit=0.2)
+    withstood, wanted = 0, plan.challenges * (1 + len(problem.variables) // 10)
+    for _ in range(_MOST_CHALLENGES):
+        best = fittest(pool, 1)
+        low, high = _regions.rivals(problem, best.x[0])
+        shape = (len(low), _ISLAND, len(problem.variables))
+        start = best.x + steps(problem, shape) + steps(problem, shape)
+        pool += evolved(problem, start, low, high, pace)
+        pool = _converged(problem, fittest(pool, plan.members).x, plan)
+        withstood = 0 if pace.goes_on(best, pool[:1], pool[:1])[0] else withstood + 1
+        if withstood == wanted:
+            return

@@ -7,6 +7,7 @@ import numpy as np
 from attrs import asdict, frozen
 
 import hybridkit as hk
+from hybridkit_search._moves import steps
 from hybridkit_search._population import fittest, rounds, settled
 
 _DEFAULTS = {
@@ -69,7 +70,7 @@ class Genetic(hk.Optimizer):
                 crossed = rng.random((size, 1)) < options.crossover_rate
                 children = np.where(crossed, cross(mothers, fathers, rng), mothers)
                 mutated = rng.random((size, 1)) < options.mutation_rate
-                children += mutated * _mutations(problem, size)
+                children += mutated * steps(problem, children.shape)
                 members = fittest(members + problem.evaluate(children), size)
         return hk.Finding(details=asdict(options))
 
@@ -84,13 +85,3 @@ def _single_point(mothers: hk.Array, fathers: hk.Array, rng: np.random.Generator
     count, genes = mothers.shape
     cuts = rng.integers(1, max(genes, 2), size=(count, 1))
     return np.where(np.arange(genes) < cuts, mothers, fathers)
-
-
-def _mutations(problem: hk.Problem, count: int) -> hk.Array:
-    """Changes to about two genes each, of any size from the whole range down to a thousandth."""
-    rng, genes = problem.rng, len(problem.variables)
-    chosen = rng.random((count, genes)) < 1 / genes
-    chosen[np.arange(count), rng.integers(genes, size=count)] = True
-    sizes = (problem.upper - problem.lower) * 10 ** rng.uniform(-3, 0, (count, 1))
-    steps = sizes * rng.uniform(-1, 1, (count, genes))
-    return chosen * np.where(problem.integer, np.sign(steps) * np.ceil(np.abs(steps)), steps)
