@@ -55,4 +55,5 @@ from hybridkit._search.variables import Variable as Variable
 from hybridkit._site import Site as Site
 from hybridkit._study.study import Study as Study
 from hybridkit._study.study import load as load
+from hybridkit._sweep.api import sweep as sweep
 from hybridkit.hookspecs import hookimpl as hookimpl

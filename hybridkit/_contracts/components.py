@@ -7,6 +7,7 @@ from attrs import frozen
 
 from hybridkit._arithmetic import ratio
 from hybridkit._contracts.cost import Asset, Cost
+from hybridkit._contracts.linear import LinearSource, LinearStore
 from hybridkit._contracts.step import Step, Stepper
 from hybridkit._data import Array, Value
 from hybridkit._parameters import parameter
@@ -125,6 +126,14 @@ class Storage(Component):
         """The level at the end of this step. The powers are within its limits."""
         raise NotImplementedError
 
+    def linear(self) -> LinearStore | None:
+        """Optional: a form that does all that it can do, at any age, so that optima can be proved.
+
+        Searched sizes are arrays over designs, and only the limits may depend on them. All other
+        parameters are plain. A subclass that overrides any method must define this one again.
+        """
+        return None
+
 
 @frozen(kw_only=True)
 class Limits:
@@ -157,6 +166,15 @@ class Dispatchable(Component):
 
     def step(self, power_kw: Value, running: Value, now: Step) -> None:
         """Tally what `running` units consume to give `power_kw` in all (negative if absorbed)."""
+
+    def linear(self, site: Site) -> LinearSource | None:
+        """Optional: a form that does all that it can do, at any age, so that optima can be proved.
+
+        Searched sizes are arrays over designs, and only `max_kw` and `absorb_kw` may depend on
+        them. All other parameters are plain. A subclass that overrides any method must define this
+        one again.
+        """
+        return None
 
 
 @frozen(kw_only=True)

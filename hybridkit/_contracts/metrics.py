@@ -1,5 +1,6 @@
 """The contracts of metrics and cost models: array code over a batch of designs."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Protocol
 
@@ -81,10 +82,24 @@ class Metric(Stepper):
     """For display. "money" stands for the study's currency, as in "money/kWh"; "ratio" is 0 to 1."""
     whole_life: ClassVar[bool] = False
     """It describes the whole project, and so has no value for a single year."""
+    linear_floor: ClassVar[bool] = False
+    """Its `floor` is a constant, plus a term for each asset, plus fixed multiples of bills, totals
+    and unmet energy. A linear programme can then minimise it or hold it under a limit."""
 
     def value(self, outcome: Outcome) -> Value:
         """NaN where the figure is undefined for a design, which then cannot win a search."""
         raise NotImplementedError
+
+    def floor(self, least: Outcome) -> Value:
+        """Optional: a value that it never falls below, so that optima can be proved; else -inf.
+
+        In `least`, the loads and the assets' prices and lives are true. Every other energy, bill
+        and total, and each asset's quantity, running hours and cycles, may really be higher.
+        `least.metric` gives other metrics' floors. So a metric that never falls as any of those
+        rises returns `self.value(least)`. A subclass that overrides any method must define this
+        one again.
+        """
+        return -math.inf
 
     def observe(self, balance: Balance, now: Step) -> None:
         """Step code, for what yearly totals cannot tell. It runs only if the metric is wanted."""

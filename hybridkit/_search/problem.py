@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 from attrs import astuple, frozen
 
+from hybridkit._contracts.linear import Relaxation
 from hybridkit._data import Array
+from hybridkit._errors import InputError
 from hybridkit._search.archive import Archive, Seen
 from hybridkit._search.settings import Search
 from hybridkit._search.variables import Variable
@@ -72,6 +74,7 @@ class Problem:
         measure: Measure,
         families: Mapping[str, str] | None = None,
         progress: Progress | None = None,
+        relax: Callable[[], Relaxation] | None = None,
     ) -> None:
         self.variables = tuple(variables)
         self.integer = np.array([v.levels is not None for v in variables], dtype=bool)
@@ -86,7 +89,7 @@ class Problem:
         self._search, self._measure, self._progress = search, measure, progress
         self._goals, self._limits = search.objectives, search.constraints
         self._names = list(dict.fromkeys(goal.metric for goal in self._goals + self._limits))
-        self._families = families or {}
+        self._families, self._relax = families or {}, relax
         cells = Archive.cells(self.lower, self.upper, self.integer)
         self._archive = Archive(cells, len(self._goals), self._mix)
         self._rows: dict[bytes, Array] = {}
@@ -115,6 +118,14 @@ class Problem:
         if not len(leader):
             return None
         return Scores(leader.x, leader.objectives, leader.violation, np.empty((1, 0)))
+
+    def relaxation(self) -> Relaxation:
+        """Bounds and linear forms. Raises `InputError`, naming the obstacle, if there are none."""
+        if self._relax is None:
+            raise InputError(
+                "this problem has no bounds and no linear form, as it is no one study."
+            )
+        return self._relax()
 
     def expect(self, evaluations: int) -> None:
         """Tell the progress bar how many evaluations there will be in all."""

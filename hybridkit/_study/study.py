@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hybridkit._bounds.relaxation import StudyRelaxation
 from hybridkit._engine.evaluator import Designs, Evaluator
 from hybridkit._engine.simulator import Engine
 from hybridkit._errors import InputError, collecting, located, warn
@@ -139,6 +141,11 @@ class Study:
                 ),
                 assembly.families,
                 progress,
+                cache(
+                    lambda: StudyRelaxation(
+                        self._evaluator, assembly.variables, assembly.search, threads
+                    )
+                ),
             )
             searched = run_search(problem, optimizer)
             return self._result(searched.design, searched, warnings, "fused", threads)

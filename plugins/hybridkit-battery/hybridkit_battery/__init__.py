@@ -84,6 +84,16 @@ class Battery(hk.Storage):
         kept = (1 - self.self_discharge_per_hour) ** now.hours
         return np.maximum(level_kwh * kept, self.levels_kwh()[0])
 
+    def linear(self) -> hk.LinearStore:
+        rating = [] if self.rated_kw is None else [self.rated_kw]
+        return hk.LinearStore(
+            charge_kw=[self.charge_c_rate * self.size_kwh(), *rating],
+            discharge_kw=[self.discharge_c_rate * self.size_kwh(), *rating],
+            charge_efficiency=self.charge_efficiency,
+            discharge_efficiency=self.discharge_efficiency,
+            kept_per_hour=1 - self.self_discharge_per_hour,
+        )
+
     def assets(self, totals: hk.Totals) -> Sequence[hk.Asset]:
         cells = list(super().assets(totals))
         if self.power_cost is None:

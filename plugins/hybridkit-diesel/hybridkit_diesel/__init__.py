@@ -20,14 +20,20 @@ class Diesel(hk.Dispatchable):
     rated_kw: float = parameter("Rating of one set", minimum=0, size=True)
     fuel_price: float = parameter("Price of a litre", minimum=0, unit="1/l")
     min_load_ratio: float = parameter("Least output over rating", default=0.3, minimum=0, maximum=1)
-    fuel_l_per_kwh: float = parameter("Slope of the fuel curve", default=0.246, minimum=0, maximum=5)
+    fuel_l_per_kwh: float = parameter(
+        "Slope of the fuel curve", default=0.246, minimum=0, maximum=5
+    )
     idle_fuel_l_per_kw_hour: float = parameter(
         "Intercept of the fuel curve", default=0.08145, minimum=0, maximum=2
     )
     co2_kg_per_l: float = parameter("Emitted by a litre", default=2.68, minimum=0, maximum=10)
     start_cost: float = parameter("Cost of starting one set", default=0.0, minimum=0)
     min_run_hours: float = parameter(
-        "A set that starts runs at least this long", default=0.0, minimum=0, maximum=12, batched=False
+        "A set that starts runs at least this long",
+        default=0.0,
+        minimum=0,
+        maximum=12,
+        batched=False,
     )
     off_hours: tuple[int, ...] = parameter(
         "Hours of the day in which it may not run; 22 means 22:00 to 23:00",
@@ -64,6 +70,15 @@ class Diesel(hk.Dispatchable):
         now.memory["running"] = running
         for name in self._recent_starts(now.hours):
             now.memory[name], started = started, now.memory[name]
+
+    def linear(self, site: hk.Site) -> hk.LinearSource:
+        litres = self.fuel_l_per_kwh + self.idle_fuel_l_per_kw_hour  # At full load, its best.
+        return hk.LinearSource(
+            max_kw=self.rated_kw,
+            available=self.series(site).get("allowed", 1.0),
+            bills_per_kwh={"fuel": self.fuel_price * litres},
+            totals_per_kwh={"fuel_l": litres, "co2_kg": self.co2_kg_per_l * litres},
+        )
 
     def derived(self, totals: hk.Totals) -> hk.Totals:
         idle = self.idle_fuel_l_per_kw_hour * self.rated_kw * totals["running_hours"]

@@ -45,7 +45,10 @@ class Grid(hk.Dispatchable):
 
     def series(self, site: hk.Site) -> dict[str, hk.Array]:
         found = {}
-        for name, tariff in (("buy", self.import_price_per_kwh), ("sell", self.export_price_per_kwh)):
+        for name, tariff in (
+            ("buy", self.import_price_per_kwh),
+            ("sell", self.export_price_per_kwh),
+        ):
             if type(tariff) is tuple:
                 found[name] = site.daily(tariff)
             elif type(tariff) is hk.TimeSeries:
@@ -90,6 +93,19 @@ class Grid(hk.Dispatchable):
             peak, ends = np.maximum(now.memory["peak_kw"], imported), now.series["month_ends"]
             now.tally("summed_monthly_peaks_kw", peak * (ends / now.hours))
             now.memory["peak_kw"] = peak * (1 - ends)
+
+    def linear(self, site: hk.Site) -> hk.LinearSource:
+        series: dict[str, Value] = self.series(site)
+        size = _UNLIMITED_KW if self.import_limit_kw is None else self.import_limit_kw
+        sell: Value = series.get("sell", self.export_price_per_kwh)
+        return hk.LinearSource(
+            max_kw=size,
+            absorb_kw=self.export_limit_kw * (size > 0),
+            available=series.get("up", 1.0),
+            bills_per_kwh={"energy": series.get("buy", self.import_price_per_kwh)},
+            bills_per_absorbed_kwh={"energy": -sell},
+            totals_per_kwh={"co2_kg": self.co2_kg_per_kwh},
+        )
 
     def derived(self, totals: hk.Totals) -> hk.Totals:
         found = {"co2_kg": self.co2_kg_per_kwh * totals["output_kwh"]}

@@ -9,6 +9,7 @@ from attrs import frozen
 import hybridkit as hk
 from hybridkit import Account, Economics, Value
 from hybridkit_objectives import _finance as finance
+from hybridkit_objectives import _floors as floors
 
 
 @frozen
@@ -18,6 +19,8 @@ class NetPresentCost(hk.CostModel):
     Yearly costs are discounted from years 1 to N. A part of life L is replaced at the fractional
     years L, 2L, ... before N. Salvage is the share of life left at N, discounted from N.
     """
+
+    linear_floor: ClassVar[bool] = True
 
     def costs(self, account: Account, years: Sequence[Account], economics: Economics) -> hk.Totals:
         count, rate = economics.years, economics.discount_rate
@@ -30,6 +33,9 @@ class NetPresentCost(hk.CostModel):
             lines["replacement"] = lines["replacement"] + investment * renewals
             lines["salvage"] = lines["salvage"] - investment * resale
         return lines | finance.present_running_costs(years, economics, rate)
+
+    def floor(self, least: hk.Outcome) -> Value:
+        return floors.present_cost(least, salvage=True)
 
     def details(self, outcome: hk.Outcome) -> dict[str, Any]:
         return {
@@ -47,6 +53,7 @@ class AnnualisedCost(hk.CostModel):
     """
 
     unit: ClassVar[str] = "money/year"
+    linear_floor: ClassVar[bool] = True
 
     def costs(self, account: Account, years: Sequence[Account], economics: Economics) -> hk.Totals:
         capital = sum(
@@ -57,6 +64,9 @@ class AnnualisedCost(hk.CostModel):
         recovery = economics.recovery_factor()
         return {"capital": capital} | {kind: cost * recovery for kind, cost in running.items()}
 
+    def floor(self, least: hk.Outcome) -> Value:
+        return self.value(least)
+
 
 @frozen
 class TotalCost(hk.CostModel):
@@ -66,6 +76,8 @@ class TotalCost(hk.CostModel):
     N − y − 1 years. A dispatchable with a life in hours is installed once, and its capital is paid
     for by the running hour.
     """
+
+    linear_floor: ClassVar[bool] = True
 
     def costs(self, account: Account, years: Sequence[Account], economics: Economics) -> hk.Totals:
         count = economics.years
@@ -86,10 +98,29 @@ class TotalCost(hk.CostModel):
                 lines["upkeep"] = lines["upkeep"] - spared
         return lines
 
+    def floor(self, least: hk.Outcome) -> Value:
+        # It rises with size and wear, unless the upkeep that a store is spared outweighs them.
+        rising: Value = True
+        falling_upkeep = least.economics.escalation_per_year.get("upkeep", 0.0) < 0
+        for account in least.accounts.values():
+            for asset in account.assets if isinstance(account.model, hk.Storage) else ():
+                cost = asset.cost
+                renewal = (cost.capital + cost.installation) * cost.replacement_ratio
+                if floors.wears_by_use(asset):
+                    rising = rising & (renewal >= cost.om_per_year)
+                if falling_upkeep:
+                    rising = rising & (cost.om_per_year == 0)
+        return np.where(rising, self.value(least), -np.inf)
+
 
 @frozen
 class CapitalCost(hk.CostModel):
     """What is paid at the start: capital plus installation."""
 
+    linear_floor: ClassVar[bool] = True
+
     def costs(self, account: Account, years: Sequence[Account], economics: Economics) -> hk.Totals:
         return {"capital": sum(asset.investment for asset in account.assets)}
+
+    def floor(self, least: hk.Outcome) -> Value:
+        return self.value(least)

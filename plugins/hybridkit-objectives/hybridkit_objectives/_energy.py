@@ -31,6 +31,10 @@ class Unmet(_Energy):
     """Energy demanded and not served."""
 
     key = "unmet_kwh"
+    linear_floor: ClassVar[bool] = True
+
+    def floor(self, least: hk.Outcome) -> Value:
+        return self.value(least)
 
 
 @frozen
@@ -67,9 +71,13 @@ class Fuel(hk.Metric):
     """Fuel burnt."""
 
     unit: ClassVar[str] = "l/year"
+    linear_floor: ClassVar[bool] = True
 
     def value(self, outcome: hk.Outcome) -> Value:
         return outcome.total("fuel_l")
+
+    def floor(self, least: hk.Outcome) -> Value:
+        return self.value(least)
 
 
 @frozen
@@ -77,6 +85,10 @@ class Emissions(hk.Metric):
     """Carbon dioxide from fuel and imports. Making the equipment is not counted."""
 
     unit: ClassVar[str] = "kg/year"
+    linear_floor: ClassVar[bool] = True
 
     def value(self, outcome: hk.Outcome) -> Value:
         return outcome.total("co2_kg")
+
+    def floor(self, least: hk.Outcome) -> Value:
+        return self.value(least)

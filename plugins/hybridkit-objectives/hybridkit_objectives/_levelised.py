@@ -9,6 +9,7 @@ from attrs import frozen
 import hybridkit as hk
 from hybridkit import Value, parameter
 from hybridkit_objectives import _finance as finance
+from hybridkit_objectives import _floors as floors
 from hybridkit_objectives._cost_models import NetPresentCost
 
 
@@ -40,6 +41,9 @@ class CostOfEnergyServed(hk.Metric):
         served = _served_kwh(outcome)
         return np.where(served > 1e-9 * _load_kwh(outcome), outcome.metric("npc") / served, np.inf)
 
+    def floor(self, least: hk.Outcome) -> Value:
+        return np.where(least.metric("npc") >= 0, self.value(least), -np.inf)
+
 
 @frozen
 class CostOfEnergyDemanded(hk.Metric):
@@ -47,11 +51,15 @@ class CostOfEnergyDemanded(hk.Metric):
 
     unit: ClassVar[str] = "money/kWh"
     whole_life: ClassVar[bool] = True
+    linear_floor: ClassVar[bool] = True
 
     def value(self, outcome: hk.Outcome) -> Value:
         parts = NetPresentCost().breakdown(outcome).values()
         paid = sum(cost for lines in parts for kind, cost in lines.items() if kind != "salvage")
         return paid / _load_kwh(outcome)
+
+    def floor(self, least: hk.Outcome) -> Value:
+        return floors.present_cost(least, salvage=False) / _load_kwh(least)
 
 
 @frozen

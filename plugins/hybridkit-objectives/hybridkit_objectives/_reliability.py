@@ -24,17 +24,27 @@ class Share(hk.Metric):
 class LossOfSupply(Share):
     """Loss of power supply probability: unmet ÷ demanded energy, both at the load."""
 
+    linear_floor: ClassVar[bool] = True
+
     def value(self, outcome: hk.Outcome) -> Value:
         return outcome.energy["unmet_kwh"] / outcome.energy["load_kwh"]
+
+    def floor(self, least: hk.Outcome) -> Value:
+        return self.value(least)
 
 
 @frozen
 class CriticalLoss(Share):
     """The LPSP of the critical load, which is shed last."""
 
+    linear_floor: ClassVar[bool] = True
+
     def value(self, outcome: hk.Outcome) -> Value:
         load = _needed(outcome, "critical_kwh", "no load is critical. Set load.critical_share.")
         return hk.ratio(outcome.energy["critical_unmet_kwh"], load)
+
+    def floor(self, least: hk.Outcome) -> Value:
+        return self.value(least)
 
 
 @frozen
@@ -64,9 +74,14 @@ class OrdinaryLoss(Share):
 class CapacityShortage(Share):
     """The capacity missing for load plus operating reserve, summed over the year, ÷ the load."""
 
+    linear_floor: ClassVar[bool] = True
+
     def value(self, outcome: hk.Outcome) -> Value:
         shortage = _needed(outcome, "shortage_kwh", "the study has no [reserve].")
         return shortage / outcome.energy["load_kwh"]
+
+    def floor(self, least: hk.Outcome) -> Value:
+        return self.value(least)
 
 
 @frozen

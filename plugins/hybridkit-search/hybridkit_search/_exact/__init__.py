@@ -1,28 +1,53 @@
 """Proves the optimum of a lattice."""
 
-import numpy as np
 from attrs import frozen
 
 import hybridkit as hk
+from hybridkit_search._exact._tree import Tree
+from hybridkit_search._exhaustive import Exhaustive, countable
+
+__all__ = ["Exact", "prove"]
+
+_FEW_DESIGNS = 2048
+"""Simulating so many takes less time than preparing bounds."""
 
 
 @frozen
 class Exact(hk.Optimizer):
-    """Proves the optimum of a lattice."""
+    """Branch and bound on a lattice, with the real simulator. It proves the optimum.
+
+    It skips only designs that the models' declarations rule out, and else simulates them all. If
+    the budget ends first, it says how far from the optimum its best design can be.
+    """
 
     def search(self, problem: hk.Problem) -> hk.Finding:
-        if problem.designs is None:
-            key = next(variable.key for variable in problem.variables if variable.levels is None)
-            raise hk.InputError(f"exact cannot list the values of {key}. Give it a step.")
-        return prove(problem, problem.designs)
+        countable(problem, "exact")
+        try:
+            relaxation = problem.relaxation()
+        except hk.InputError as obstacle:
+            if (problem.designs or 0) > _FEW_DESIGNS:
+                hk.warn(f"exact has no bounds, and must simulate every design: {obstacle}")
+            Exhaustive().search(problem)
+            return hk.Finding(proven=True, details={"no_bounds": str(obstacle)})
+        return Tree(problem, relaxation).search()
 
 
 def prove(problem: hk.Problem, max_evaluations: int) -> hk.Finding:
-    """Go on from the problem's best design, for at most so many further simulations."""
-    if problem.designs is None or problem.designs > max_evaluations:
+    """Go on from the problem's best design, for at most so many further simulations.
+
+    The work on bounds is limited in proportion. Running out of budget is not an exception here.
+    """
+    if problem.designs is None:
         return hk.Finding()
-    shape = (problem.upper + 1).astype(int)
-    for first in range(0, problem.designs, 8192):
-        numbers = np.arange(first, min(first + 8192, problem.designs))
-        problem.evaluate(np.column_stack(np.unravel_index(numbers, shape)), remember=False)
-    return hk.Finding(proven=True)
+    if problem.designs > min(max_evaluations, _FEW_DESIGNS):
+        try:
+            relaxation = problem.relaxation()
+        except hk.InputError:
+            if problem.designs > max_evaluations:
+                return hk.Finding()
+        else:
+            return Tree(problem, relaxation, max_evaluations).search()
+    try:
+        return Exhaustive().search(problem)
+    except hk.BudgetSpent:
+        return hk.Finding()

@@ -1,0 +1,1 @@
+"""Bounds and linear programmes for a study, from what its models declare."""

@@ -1,0 +1,146 @@
+"""The columns of a programme that say how a system is run in each step, with perfect foresight."""
+
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from hybridkit._bounds.least import Books
+from hybridkit._bounds.matrix import Matrix, Term
+from hybridkit._bounds.sizing import Sized
+from hybridkit._contracts.components import Dispatchable, Generator, Link, Storage
+from hybridkit._data import Value
+from hybridkit._engine.system import within
+
+
+@frozen(eq=False)
+class Flow:
+    """Power in each step, and what a kWh of it adds to the owner's bills and totals."""
+
+    owner: Sized
+    columns: Any
+    bills: Mapping[str, Value]
+    totals: Mapping[str, Value]
+
+
+def amounts(sized: Sized) -> dict[str, Term]:
+    """A column for each of its capacities; for a generator, one for each variant's mean scale."""
+    each = [built.capacities for built in sized.built]
+    if isinstance(sized.part.model, Generator):
+        means = [sum(scales.values()) / len(scales) for scales in each]
+        return {
+            str(own): sized.amount([mean * (other == own) for other, mean in enumerate(means)])
+            for own in range(len(means))
+        }
+    for key in ("bus", "initial_soc"):
+        if len({isinstance(v := getattr(b.model, key, 0), str) and v for b in sized.built}) > 1:
+            raise sized.part.obstacle(f"has no linear form while {key} is searched")
+    if any(list(has) != list(each[0]) for has in each):
+        raise sized.part.obstacle("has a linear form whose limits differ in number")
+    return {key: sized.amount([has[key] for has in each]) for key in each[0]}
+
+
+class Operation:
+    """Where a searched setting changes an efficiency or a price, the best value stands for all."""
+
+    def __init__(self, matrix: Matrix, books: Books) -> None:
+        self.matrix, self.books = matrix, books
+        site = books.system.site
+        self.steps, self.hours = len(site.times), site.step_hours
+        self.supply: dict[str, list[Term]] = {"ac": [], "dc": []}
+        self.flows: list[Flow] = []
+        self.unmet: list[Any] = []
+        self.critical_unmet: list[Any] = []
+
+    def add(self, sized: Sized, has: Mapping[str, Term]) -> None:
+        model = sized.built[0].model
+        if isinstance(model, Generator):
+            for variant, (column, scale) in zip(sized.variants, has.values(), strict=True):
+                self.supply[variant.model.bus].append((column, scale * variant.power_kw))
+        elif isinstance(model, Storage):
+            self._store(sized, has, self.supply[model.bus])
+        elif isinstance(model, Dispatchable):
+            self._source(sized, has, self.supply[model.bus])
+        elif isinstance(model, Link):
+            to_ac, to_dc = (self._limited([has[way]]) for way in ("to_ac", "to_dc"))
+            self.supply["ac"] += [(to_ac, 1.0), (to_dc, -1.0)]
+            self.supply["dc"] += [
+                (to_ac, -1 / _best(sized, "to_ac_efficiency")),
+                (to_dc, _best(sized, "to_dc_efficiency")),
+            ]
+
+    def balance(self) -> None:
+        """Supply covers demand on each bus. What is over is dumped."""
+        system, growth = self.books.system, self.books.growth.mean()
+        demand, supply = system.demand, self.supply["ac"]
+        load, per_kw = system.site.load_kw * growth, 1 / demand.inverter_efficiency
+        # Self-consumption may go unserved with the load, and is free where there is none.
+        own = np.where(load > 0, demand.self_consumption_kw, 0.0)
+        relief = per_kw + own / np.where(load > 0, load, 1.0)
+        critical = 0.0 if system.critical_kw is None else system.critical_kw * growth
+        self.unmet = [self.matrix.columns(self.steps, np.maximum(load - critical, 0.0))]
+        if system.critical_kw is not None:
+            self.critical_unmet = [self.matrix.columns(self.steps, critical)]
+            self.unmet += self.critical_unmet
+        supply += [(columns, relief) for columns in self.unmet]
+        if pump := demand.deferrable:
+            served, lost = (self.matrix.columns(self.steps, pump.max_kw * growth) for _ in range(2))
+            ahead = self.matrix.columns(self.steps, pump.storage_kwh * growth)
+            terms = [(ahead, 1.0), (np.roll(ahead, 1), -1.0 * (np.arange(self.steps) > 0))]
+            terms += [(served, -self.hours), (lost, -self.hours)]
+            self.matrix.rows(self.steps, terms, upper=-pump.daily_kwh / 24 * self.hours * growth)
+            supply.append((served, -per_kw))
+            self.unmet.append(lost)
+        self.matrix.rows(self.steps, supply, lower=load * per_kw + own)
+        if self.supply["dc"]:
+            self.matrix.rows(self.steps, self.supply["dc"], lower=0.0)
+
+    def _limited(self, limits: Sequence[Term], share: Value = 1.0) -> Any:
+        """A column for each step, held under each of the limits."""
+        most = min((scale for _, scale in limits), default=np.inf)
+        columns = self.matrix.columns(self.steps, most * share)
+        for column, scale in limits:
+            if most and not self.matrix.is_fixed(column):
+                self.matrix.rows(self.steps, [(columns, 1.0), (column, -scale * share)], upper=0.0)
+        return columns
+
+    def _store(self, sized: Sized, has: Mapping[str, Term], supply: list[Term]) -> None:
+        charge, discharge = (
+            self._limited(list(within(way, has).values())) for way in ("charge", "discharge")
+        )
+        level = self._limited([has["usable"]])
+        kept = _best(sized, "kept_per_hour") ** self.hours
+        first = np.arange(self.steps) == 0
+        terms = [
+            (level, 1.0),
+            (np.roll(level, 1), -kept * ~(first & ("start" in has))),
+            (charge, -self.hours * _best(sized, "charge_efficiency")),
+            (discharge, self.hours / _best(sized, "discharge_efficiency")),
+        ]
+        if "start" in has:
+            terms.append((has["start"][0], -kept * has["start"][1] * first))
+        self.matrix.rows(self.steps, terms, upper=0.0)
+        supply += [(discharge, 1.0), (charge, -1.0)]
+
+    def _source(self, sized: Sized, has: Mapping[str, Term], supply: list[Term]) -> None:
+        available = _best(sized, "available")
+        given = self._limited([has["give"]], available)
+        totals = _cheapest(sized, "totals_per_kwh") | {"output_kwh": 1.0}
+        self.flows.append(Flow(sized, given, _cheapest(sized, "bills_per_kwh"), totals))
+        supply.append((given, 1.0))
+        if has["absorb"][1]:
+            taken = self._limited([has["absorb"]], available)
+            self.flows.append(Flow(sized, taken, _cheapest(sized, "bills_per_absorbed_kwh"), {}))
+            supply.append((taken, -1.0))
+
+
+def _best(sized: Sized, name: str) -> Value:
+    return reduce(np.maximum, [getattr(built.form, name) for built in sized.built])
+
+
+def _cheapest(sized: Sized, name: str) -> dict[str, Value]:
+    each = [getattr(built.form, name) for built in sized.built]
+    kinds = dict.fromkeys(kind for rates in each for kind in rates)
+    return {kind: reduce(np.minimum, [rates.get(kind, 0.0) for rates in each]) for kind in kinds}

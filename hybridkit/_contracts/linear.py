@@ -1,0 +1,98 @@
+"""What models may declare so that optima can be proved, and what optimizers get in return.
+
+A declaration is a promise about every step of every simulation, under any strategy. It may flatter
+the model, which only weakens the bounds. If it understates the model, proofs become false.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, Protocol
+
+from attrs import field, frozen
+
+from hybridkit._data import Array, Value
+
+
+@frozen(kw_only=True)
+class LinearStore:
+    """One unit of a store, at its best.
+
+    With E the level above the lowest of `levels_kwh`, and h the hours of a step, E stays between
+    0 and the highest less the lowest level, and the next E is at most
+
+        E × kept_per_hour ** h + h × (charge × charge_efficiency − discharge ÷ discharge_efficiency)
+
+    It also promises that its bills and totals are never negative, that what its assets are does not
+    depend on its totals, and that they wear least when all totals are zero.
+    """
+
+    charge_kw: Sequence[Value]
+    """Limits that all hold. Give [a, b] and not their minimum, which is not linear in sizes."""
+    discharge_kw: Sequence[Value]
+    charge_efficiency: float
+    discharge_efficiency: float
+    kept_per_hour: float = 1.0
+
+
+@frozen(kw_only=True)
+class LinearSource:
+    """One unit of a dispatchable, at its best. A rate is a number, or an array over the steps.
+
+    Each yearly bill is at least the sum over the steps of its rates times the energy given and
+    absorbed, and each total likewise. Bills and totals that have no rate are never negative. What
+    its assets are does not depend on its totals, and they wear least when all totals are zero.
+    """
+
+    max_kw: Value
+    absorb_kw: Value = 0.0
+    available: Value = 1.0
+    """The share of both limits that holds in each step, from 0 to 1."""
+    bills_per_kwh: Mapping[str, Value] = field(factory=dict)
+    """By kind, as in `bills`."""
+    bills_per_absorbed_kwh: Mapping[str, Value] = field(factory=dict)
+    """Income is negative."""
+    totals_per_kwh: Mapping[str, Value] = field(factory=dict)
+    """Such as `fuel_l` and `co2_kg`."""
+
+
+@frozen(eq=False, kw_only=True)
+class Programme:
+    """Minimise `cost` · x + `offset`, with x and A x within their bounds, which may be infinite.
+
+    The first columns are the problem's coordinates, in order.
+    """
+
+    cost: Array
+    offset: float
+    lower: Array
+    upper: Array
+    integer: Any
+    """Whether each column must be whole."""
+    sizing: int
+    """So many leading columns say what is built. The rest say how it is run, and none is whole."""
+    entries: tuple[Any, Any, Array]
+    """The row, the column and the value of each entry of A. No place comes twice."""
+    row_lower: Array
+    row_upper: Array
+    caveat: str | None
+    """Why the optimum is no bound on the study's objective; None if it is one."""
+
+
+class Relaxation(Protocol):
+    """An easier problem, in which every design does at least as well as it really does."""
+
+    @property
+    def roles(self) -> Sequence[Literal["size", "setting", "unused"]]:
+        """By coordinate. A box has a bound only once all its settings are down to one value."""
+
+    def bound(self, lower: Array, upper: Array) -> Array:
+        """For each box of a lattice, given by its corners, an objective that no design beats.
+
+        Only designs that keep to the limits count. So it is inf if there are none, and -inf if
+        nothing is known. It spends none of the budget.
+        """
+
+    def programme(self, form: Literal["hourly", "yearly"]) -> Programme:
+        """Sizes with perfect dispatch in each step, or with yearly yield covering yearly demand.
+
+        Raises `InputError`, naming the obstacle, if the study has no such form.
+        """

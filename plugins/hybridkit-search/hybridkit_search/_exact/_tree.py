@@ -1,0 +1,125 @@
+"""Branch and bound, a few thousand boxes at a time."""
+
+import math
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+
+import hybridkit as hk
+from hybridkit import Array
+from hybridkit_search._exact._boxes import Boxes
+
+_BATCH = 4096
+_MOST_OPEN = 200_000
+"""Beyond so many boxes the smallest go first, so that memory stays flat."""
+_SMALLEST_LEAF, _LARGEST_LEAF = 2, 64
+_FEW_FOR_A_SETTING = 256
+"""Fewer designs than this are simulated sooner than bounds are prepared for their settings."""
+_BOUNDS_PER_EVALUATION = 2
+_POPULATION, _GENERATIONS_PER_VARIABLE = 64, 6
+
+
+class Tree:
+    def __init__(
+        self, problem: hk.Problem, relaxation: hk.Relaxation, allowance: float = math.inf
+    ) -> None:
+        """It gives up after `allowance` further simulations, or once it is sure to need more."""
+        self.problem, self.relaxation, self.allowance = problem, relaxation, allowance
+        self.last = problem.evaluations + allowance
+        roles = np.array(relaxation.roles)
+        self.sizes, self.settings = roles == "size", roles == "setting"
+        self.open = Boxes(problem.lower[None], problem.upper[None], np.array([-np.inf]))
+        """Every design that may be better than the best so far is in one of these."""
+        self.bounded, self.leaf = 0, _SMALLEST_LEAF
+        spans = problem.upper + 1
+        self.worth_bounding = (
+            not self.settings.any() or spans[~self.settings].prod() >= _FEW_FOR_A_SETTING
+        )
+
+    def search(self) -> hk.Finding:
+        try:
+            if self.problem.best is None:
+                self._seed()
+            while len(self.open) and self._advance():
+                pass
+        except hk.BudgetSpent:
+            pass
+        details = {"boxes_bounded": self.bounded}
+        self.open = self.open[self.open.bound < self._to_beat()]
+        if not len(self.open):
+            return hk.Finding(proven=True, details=details)
+        bound = float(self.open.bound.min())
+        return hk.Finding(bound=bound if math.isfinite(bound) else None, details=details)
+
+    def _to_beat(self) -> float:
+        best = self.problem.best
+        return math.inf if best is None or best.violation[0] else float(best.objective[0])
+
+    def _seed(self) -> None:
+        """A short differential evolution: a good design to beat, or the nearest to feasible."""
+        problem, size = self.problem, _POPULATION
+        members = problem.evaluate(np.vstack([problem.sample(size - 1), problem.upper]))
+        for _ in range(_GENERATIONS_PER_VARIABLE * len(problem.variables)):
+            x = members.x
+            a, b = problem.rng.permutation(x), problem.rng.permutation(x)
+            leaders = x[members.order()[problem.rng.integers(size // 5, size=size)]]
+            trials = problem.evaluate(
+                x + problem.rng.uniform(0.4, 0.9, (size, 1)) * (leaders - x + a - b)
+            )
+            members = (members + trials)[np.arange(size) + size * ~members.beats(trials)]
+
+    def _advance(self) -> bool:
+        """Simulate or halve the most promising boxes. False if the allowance is at its end."""
+        self.problem.evaluate(np.empty((0, len(self.sizes))))  # Heeds the clock and Ctrl-C.
+        boxes = self.open = self.open[self.open.bound < self._to_beat()]
+        if self._hopeless():
+            return False
+        rank = boxes.counts if len(boxes) > _MOST_OPEN else boxes.bound
+        chosen = np.zeros(len(boxes), dtype=bool)
+        chosen[np.argsort(rank, kind="stable")[:_BATCH]] = True
+        leaves = chosen & self._is_leaf(boxes)
+        left = min(4 * _BATCH, self.last - self.problem.evaluations)
+        waiting = leaves & (np.cumsum(boxes.counts * leaves) > left)
+        if waiting.any() and not (leaves & ~waiting).any():
+            return False
+        self.problem.evaluate(boxes[leaves & ~waiting].designs(), remember=False)
+        self.open = boxes[~chosen | waiting] + self._branch(boxes[chosen & ~leaves])
+        return True
+
+    def _hopeless(self) -> bool:
+        if self.bounded > _BOUNDS_PER_EVALUATION * self.allowance:
+            return True
+        if not self.worth_bounding:
+            return bool(self.open.counts.sum() > self.last - self.problem.evaluations)
+        # Small boxes that bounds have failed to rule out will mostly have to be simulated.
+        counts = self.open.counts
+        return bool(counts[counts <= 8].sum() > 4 * (self.last - self.problem.evaluations))
+
+    def _is_leaf(self, boxes: Boxes) -> Any:
+        if not self.worth_bounding:
+            return boxes.counts <= _BATCH
+        settled = boxes.widths[:, self.sizes | self.settings].prod(axis=1) == 1
+        return boxes.counts <= np.where(settled, _BATCH, self.leaf)
+
+    def _branch(self, boxes: Boxes) -> Boxes:
+        if not len(boxes):
+            return boxes
+        halves = boxes.halves(self._axes(boxes))
+        if not self.worth_bounding:
+            return halves
+        bound = np.maximum(halves.bound, self.relaxation.bound(halves.lower, halves.upper))
+        self.bounded += len(halves)
+        kept = bound < self._to_beat()
+        small = halves.counts <= self.leaf
+        if small.sum() >= _BATCH // 8:  # Bounding a box costs about half a simulation.
+            saved = halves.counts[small & ~kept].sum() / small.sum()
+            leaf = self.leaf * 2 if saved < 0.2 else self.leaf // 2 if saved > 0.8 else self.leaf
+            self.leaf = min(max(leaf, _SMALLEST_LEAF), _LARGEST_LEAF)
+        return evolve(halves, bound=bound)[kept]
+
+    def _axes(self, boxes: Boxes) -> Array:
+        """Settings first, then the size of which most is left, and last what bounds ignore."""
+        share = boxes.widths / (self.problem.upper + 1)
+        urgency = share + 2.0 * self.sizes + 4.0 * self.settings
+        return np.argmax(np.where(boxes.widths > 1, urgency, -1.0), axis=1)
