@@ -34,6 +34,10 @@ def as_text(cell: Any) -> Any:
     return f"'{cell}" if risky else cell
 
 
+def no_reporter() -> str:
+    return f"no reporter is at work. {registry().remedy('html') or ''}".strip()
+
+
 def check_writable(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,60 +1,65 @@
 """Delivers a result: to the terminal, to files, and as an exit status."""
 
-import tempfile
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from hybridkit._errors import InputError
+from hybridkit._errors import located
+from hybridkit._output import Published, check_writable
 
 if TYPE_CHECKING:
     from hybridkit._result import Result
 
-INFEASIBLE = 3
+FAILED, INFEASIBLE = 1, 3
 
 
 def check_out(folder: Path | None) -> None:
     """Refuse a folder that cannot be written, before any time is spent."""
-    if folder is None:
-        return
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise InputError(
-            f"--out {folder} cannot be written: {error.strerror}. Choose another."
-        ) from None
+    if folder is not None:
+        with located("--out"):
+            check_writable(folder)
 
 
 def deliver(result: "Result", out: Path | None, as_json: bool) -> None:
-    if as_json:
-        click.echo(result.to_json())
-    else:
-        from hybridkit._cli.summary import print_summary
+    published = None
+    try:
+        if as_json:
+            click.echo(result.to_json())
+        else:
+            from hybridkit._cli.summary import print_summary
 
-        print_summary(result.document)
-    if out is not None:
-        result.save(out)
-        click.echo(f"Results are in {out}.", err=True)
+            print_summary(result.document)
+    finally:  # A closed pipe must not cost the search.
+        if out is not None:
+            published = result._publish(out)
+            tell_written(published, out)
     if result.status == "infeasible":
         click.echo(_why_infeasible(result), err=True)
         raise click.exceptions.Exit(INFEASIBLE)
+    if published and published.failed:
+        raise click.exceptions.Exit(FAILED)
+
+
+def tell_written(published: Published, folder: Path) -> None:
+    if published.files:
+        names = ", ".join(path.name for path in published.files)
+        click.echo(f"Wrote {names} in {folder}.", err=True)
 
 
 def _why_infeasible(result: "Result") -> str:
-    broken = [
-        f"{limit['metric']} is {'undefined' if limit['value'] is None else format(limit['value'], '.4g')}, "
-        + (
-            f"above its max of {limit['max']:g}"
-            if "max" in limit
-            else f"below its min of {limit['min']:g}"
-        )
-        for limit in result.document["limits"]
-        if not limit["holds"]
-    ]
-    proven = result.search and result.search["proven"]
+    broken = [_broken(limit) for limit in result.document["limits"] if not limit["holds"]]
+    who = "no design" if result.search and result.search["proven"] else "no design that was tried"
+    closest = f"In the closest, {' and '.join(broken)}. " if broken else ""
     return (
-        f"Infeasible: {'no design' if proven else 'no design that was tried'} keeps to the limits. "
-        f"In the closest, {' and '.join(broken)}. Widen the ranges, add a component or ease a limit."
+        f"Infeasible: {who} keeps to the limits. {closest}"
+        "Widen the ranges, add a component or ease a limit."
     )
+
+
+def _broken(limit: Mapping[str, Any]) -> str:
+    if limit["value"] is None:
+        return f"{limit['metric']} is undefined"
+    side, end = ("above", "max") if "max" in limit else ("below", "min")
+    return f"{limit['metric']} is {limit['value']:.4g}, {side} its {end} of {limit[end]:g}"

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from hybridkit._contracts.metrics import CostModel, Unavailable
 from hybridkit._engine.evaluator import BatchOutcome, Evaluator
 from hybridkit._search.settings import Search
 from hybridkit._study.assembly import Assembly
+from hybridkit._study.designs import settable
 
 _ROLES = {Generator: "generator", Storage: "storage", Dispatchable: "dispatchable", Link: "link"}
 
@@ -35,11 +36,12 @@ def figures(assembly: Assembly, evaluator: Evaluator, outcome: BatchOutcome) -> 
     models = {name: assembly.metric(name) for name in metrics}
     with blaming(), np.errstate(all="ignore"):
         costs = {n: m.breakdown(outcome) for n, m in models.items() if isinstance(m, CostModel)}
-        details = {name: found for name, m in models.items() if (found := m.details(outcome))}
+    sizes = [key.partition(".") for key, (p, _) in settable(assembly.system).items() if p.size]
     components = {
         name: {
             "model": assembly.resolved["components"][name]["model"],
             "role": next((r for c, r in _ROLES.items() if isinstance(account.model, c)), "item"),
+            "sizes": [key for owner, _, key in sizes if owner == name],
             "units": account.model.units,
             **account.totals,
             "cost": {model: sum(lines[name].values()) for model, lines in costs.items()},
@@ -49,10 +51,12 @@ def figures(assembly: Assembly, evaluator: Evaluator, outcome: BatchOutcome) -> 
     }
     years = [
         {
+            "year": number,
             "energy": year.energy,
+            "components": {name: year.accounts[name].totals for name in components},
             "metrics": {n: year.metric(n) for n in metrics if not models[n].whole_life},
         }
-        for year in outcome.years
+        for number, year in enumerate(outcome.years, 1)
         if year is not outcome
     ]
     return {
@@ -61,15 +65,26 @@ def figures(assembly: Assembly, evaluator: Evaluator, outcome: BatchOutcome) -> 
         "energy": outcome.energy,
         "components": components,
         "costs": costs,
-        "details": details,
+        "details": _details(evaluator, outcome, metrics),
         "years": years,
     }
 
 
 def base_case(evaluator: Evaluator) -> dict[str, Any] | None:
     with contextlib.suppress(Unavailable):
-        return {"metrics": evaluator.available(evaluator.base_case)}
+        outcome = evaluator.base_case
+        metrics = evaluator.available(outcome)
+        return {
+            "metrics": metrics,
+            "energy": outcome.energy,
+            "details": _details(evaluator, outcome, metrics),
+        }
     return None
+
+
+def _details(evaluator: Evaluator, outcome: BatchOutcome, names: Iterable[str]) -> dict[str, Any]:
+    with blaming(), np.errstate(all="ignore"):
+        return {name: found for name in names if (found := evaluator.metric(name).details(outcome))}
 
 
 def limits(search: Search, outcome: BatchOutcome) -> list[dict[str, Any]]:

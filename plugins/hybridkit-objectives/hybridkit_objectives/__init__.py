@@ -1,7 +1,14 @@
 """Cost models and metrics."""
 
 import hybridkit as hk
-from hybridkit_objectives import _cost_models, _energy, _fuzzy, _levelised, _reliability
+from hybridkit_objectives import (
+    _comparison,
+    _cost_models,
+    _energy,
+    _fuzzy,
+    _levelised,
+    _reliability,
+)
 
 
 @hk.hookimpl
@@ -34,5 +41,10 @@ def hybridkit_metrics() -> dict[str, type[hk.Metric]]:
         "renewable_fraction": _energy.RenewableFraction,
         "fuel_l": _energy.Fuel,
         "co2_kg": _energy.Emissions,
+        "savings": _comparison.Savings,
+        "payback_years": _comparison.Payback,
+        "irr": _comparison.InternalRateOfReturn,
+        "fuel_avoided_l": _comparison.FuelAvoided,
+        "co2_avoided_kg": _comparison.EmissionsAvoided,
         "fuzzy": _fuzzy.Fuzzy,
     }

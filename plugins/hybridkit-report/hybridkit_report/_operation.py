@@ -1,0 +1,210 @@
+"""How the design runs: through a week, through the year, and through the years of the project."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hybridkit_report import _dispatch as dispatch
+from hybridkit_report import _palette as palette
+from hybridkit_report import _plot as plot
+from hybridkit_report import _wording as wording
+from hybridkit_report._blocks import Block, Cell, Chart, Section, Table, Text
+from hybridkit_report._view import View
+
+_USE = {"running_hours": "running hours", "starts": "starts", "cycles": "cycles"}
+_USE |= {"fuel_l": "litres of fuel"}
+_YEARLY = ("load_kwh", "lpsp", "renewable_fraction", "excess_kwh", "fuel_l", "co2_kg")
+
+
+def section(view: View) -> Section:
+    first_year = Text(
+        "These charts show the first year. Yearly figures elsewhere in this report are means over "
+        "the project, unless they name a year."
+    )
+    as_written = Text("These charts show the study as written, without its scenarios.")
+    return Section(
+        "operation",
+        "Operation",
+        [
+            first_year if view.document["years"] else None,
+            as_written if "scenarios" in view.document else None,
+            dispatch.chart(view),
+            _monthly(view),
+            _balance(view),
+            *_maps(view),
+            *_years(view),
+        ],
+    )
+
+
+def _stack(view: View, x: list[Any], kwh: pd.DataFrame, **options: Any) -> list[plot.Trace]:
+    bars = [
+        plot.bar(flow.name, x, (flow.sign * kwh[flow.column]).tolist(), flow.colour, **options)
+        for flow in view.flows
+    ]
+    load = plot.line("Load", x, kwh["load_kw"].tolist(), palette.INK, mode="lines+markers")
+    return [*bars, load | options | {"marker": {"size": 5}}]
+
+
+def _monthly(view: View) -> Chart:
+    kwh = view.monthly_kwh
+    months = pd.DatetimeIndex(kwh.index).strftime("%b" if len(kwh) <= 12 else "%b %Y").tolist()
+    return Chart(
+        name="monthly_energy",
+        title="Monthly energy",
+        figure=plot.figure(
+            _stack(view, months, kwh),
+            plot.category_axis("Month"),
+            plot.axis("Energy (kWh)"),
+            hovermode="x unified",
+            height=360,
+        ),
+    )
+
+
+def _balance(view: View) -> Table:
+    energy = view.document["energy"]
+    entries = [
+        (flow.name, flow.colour, flow.sign * flow.yearly_kwh(view.document))
+        for flow in view.flows
+        if flow.column != "unmet_kw" and flow.yearly_kwh(view.document)
+    ]
+    entries.append(("Load served", palette.INK, energy["unmet_kwh"] - energy["load_kwh"]))
+    if abs(rest := sum(kwh for _, _, kwh in entries)) > 1e-6 * energy["load_kwh"]:
+        entries.append(("Inverter loss and own use", palette.PALE, -rest))
+    rows: list[Any] = [
+        [
+            Cell(name, colour),
+            *((wording.number(kwh), "") if kwh > 0 else ("", wording.number(-kwh))),
+        ]
+        for name, colour, kwh in entries
+    ]
+    sums = (sum(max(sign * kwh, 0.0) for _, _, kwh in entries) for sign in (1, -1))
+    uses = [
+        f"{name} has {', '.join(used)}"
+        for name in view.with_role("storage") + view.with_role("dispatchable")
+        if (totals := view.components[name])
+        and (used := [f"{wording.number(totals[k])} {w}" for k, w in _USE.items() if totals.get(k)])
+    ]
+    return Table(
+        name="energy",
+        title="Energy balance (kWh/year)",
+        heads=["", "Supply", "Use"],
+        rows=[*rows, ["Total", *map(wording.number, sums)]],
+        total=True,
+        wide=False,
+        note=f"In a year, {'; '.join(uses)}." if uses else "",
+    )
+
+
+def _maps(view: View) -> Iterator[Block]:
+    if view.step_hours >= 24:
+        return
+    hourly = view.hourly
+    for name in view.with_role("storage"):
+        soc = 100 * hourly[f"{name}.soc"]
+        title = f"{name}: state of charge"
+        yield _map(f"map.{name}", title, soc, "Charge (%)", view.colours[name], 100)
+    for name in view.with_role("dispatchable"):
+        if (power := hourly[f"{name}.output_kw"]).any():
+            yield _map(f"map.{name}", f"{name}: output", power, "Power (kW)", view.colours[name])
+    if hourly["unmet_kw"].any():
+        yield _map("unmet_map", "Load not served", hourly["unmet_kw"], "Power (kW)", palette.UNMET)
+    else:
+        when = " of the first year" if view.document["years"] else ""
+        yield Text(f"The whole load is served in every step{when}.")
+
+
+def _map(
+    name: str, title: str, values: "pd.Series[float]", unit: str, colour: str, top: float = 0
+) -> Chart:
+    times = pd.DatetimeIndex(values.index)
+    days, hours = times.normalize(), times.hour + times.minute / 60
+    grid = values.groupby([hours, days]).mean().unstack()
+    starts = grid.index.to_numpy()
+    edges = pd.DatetimeIndex([*grid.columns, grid.columns[-1] + pd.Timedelta(days=1)])
+    heat = {
+        "type": "heatmap",
+        "x": edges.strftime("%Y-%m-%d").tolist(),
+        "y": np.append(starts, starts[0] + 24),
+        "z": dispatch.rounded(grid.to_numpy()),
+        "zmin": 0,
+        "zmax": top or float(values.max()),
+        # Even a little must show, so the scale darkens quickly at first.
+        "colorscale": [[0, "#f6f8fa"], [0.002, palette.faded(colour, 0.14)], [1, colour]],
+        "colorbar": plot.colour_bar(unit),
+        "hovertemplate": "%{x|%-d %b}, hour %{y:.1f}: %{z:,.3~r}<extra></extra>",
+    }
+    within_year = 90 < len(grid.columns) <= 366
+    ticks = {"tickformat": "%b", "dtick": "M1", "ticklabelmode": "period"} if within_year else {}
+    return Chart(
+        name=name,
+        title=title,
+        wide=True,
+        figure=plot.figure(
+            [heat],
+            plot.axis("Day", type="date", showgrid=False, **ticks),
+            plot.axis("Hour of the day", dtick=6, showgrid=False, zeroline=False),
+            height=190,
+        ),
+    )
+
+
+def yearly_metrics(view: View) -> list[str]:
+    known = view.document["years"][0]["metrics"]
+    limited = [limit["metric"].partition(".")[0] for limit in view.document["limits"]]
+    return [name for name in dict.fromkeys([*_YEARLY, *limited]) if name in known]
+
+
+def _years(view: View) -> Iterator[Block]:
+    if not (years := view.document["years"]):
+        return
+    numbers = [year["year"] for year in years]
+    kwh = pd.DataFrame(
+        {flow.column: [flow.yearly_kwh(year) for year in years] for flow in view.flows}
+        | {"load_kw": [year["energy"]["load_kwh"] for year in years]}
+    )
+    yield Text("Year by year", "heading")
+    yield Chart(
+        name="yearly_energy",
+        title="Energy in each year",
+        figure=plot.figure(
+            _stack(view, numbers, kwh),
+            plot.year_axis(len(years)),
+            plot.axis("Energy (kWh/year)"),
+            hovermode="x unified",
+            height=360,
+        ),
+    )
+    shares = [100 * year["energy"]["unmet_kwh"] / year["energy"]["load_kwh"] for year in years]
+    rules = [
+        plot.rule("y", 100 * limit["max"], f"Limit {'in every year' if each else 'on the mean'}")
+        for limit in view.document["limits"]
+        if "max" in limit
+        and ((each := limit["metric"] == "lpsp.highest") or limit["metric"] == "lpsp")
+    ]
+    yield Chart(
+        name="yearly_reliability",
+        title="Load not served in each year",
+        figure=plot.figure(
+            [plot.bar("Not served", numbers, shares, palette.UNMET)],
+            plot.year_axis(len(years)),
+            plot.axis("Share of the load (%)", rangemode="nonnegative"),
+            shapes=rules,
+            showlegend=bool(rules),
+            height=360,
+        ),
+    )
+    names = yearly_metrics(view)
+    yield Table(
+        name="years",
+        title="The years in figures",
+        heads=["Year", *map(view.units.title, names)],
+        rows=[
+            [str(year["year"]), *(view.units.figure(n, year["metrics"][n]) for n in names)]
+            for year in years
+        ],
+        folded=True,
+    )

@@ -1,0 +1,60 @@
+"""Puts the sections of a result together, and renders any page as one file."""
+
+from importlib import resources
+from typing import Any
+
+import jinja2
+from plotly import graph_objects, offline, utils
+
+import hybridkit as hk
+from hybridkit_report import _answer, _economics, _inputs, _operation, _plot, _scenarios, _search
+from hybridkit_report._blocks import Cell, Page
+from hybridkit_report._view import View
+
+
+def of_result(result: hk.Result) -> Page:
+    view = View(result)
+    parts = (_answer, _scenarios, _economics, _operation, _search, _inputs)
+    sections = [part.section(view) for part in parts]
+    return Page(
+        kind="Hybrid energy system study",
+        title=view.document["name"],
+        status=_answer.status(view),
+        summary=_answer.verdict(view),
+        sections=[section for section in sections if section],
+        versions=view.document["versions"],
+    )
+
+
+def figures(page: Page) -> dict[str, Any]:
+    found = {}
+    for chart in page.charts:
+        figure = found[chart.name] = graph_objects.Figure(chart.figure)
+        title = {"text": _plot.safe(chart.title), "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 8}}
+        figure.update_layout(title=title, margin_t=70, height=figure.layout.height + 58)
+    return found
+
+
+def render(page: Page) -> bytes:
+    folder = resources.files(__package__) / "templates"
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.policies["json.dumps_kwargs"] = {
+        "cls": utils.PlotlyJSONEncoder,
+        "separators": (",", ":"),
+    }
+    environment.filters["cell"] = lambda cell: cell if isinstance(cell, Cell) else Cell(cell)
+    environment.filters["kind"] = lambda block: type(block).__name__
+    markup, style, script = (
+        (folder / f"page.{suffix}").read_text(encoding="utf-8") for suffix in ("html", "css", "js")
+    )
+    text = environment.from_string(markup).render(
+        page=page,
+        figures={chart.name: chart.figure for chart in page.charts},
+        font=_plot.FONT,
+        style=style,
+        script=script,
+        plotly=offline.get_plotlyjs(),
+    )
+    return text.encode(errors="replace")

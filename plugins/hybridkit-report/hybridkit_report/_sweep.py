@@ -1,0 +1,124 @@
+"""The page of a sweep."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from hybridkit_report import _inputs, _sweep_charts
+from hybridkit_report import _wording as wording
+from hybridkit_report._blocks import Block, Cell, Page, Section, Table, Text, Tile, Tiles
+from hybridkit_report._cases import Cases, text
+
+_MOST_CASES = 200
+_MOST_REASONS = 10
+_MOST_COLUMNS = 6
+
+
+def page(table: pd.DataFrame, sweep: Mapping[str, Any]) -> Page:
+    cases = Cases(table, sweep)
+    count, kept = len(table), int(table["limits_hold"].sum())
+    status = Cell(f"{count:,} case{'' if count == 1 else 's'}", tone="good")
+    if kept < count:
+        status = Cell(f"{kept:,} of {count:,} cases keep to the limits", tone="" if kept else "bad")
+    how = "One design is held fixed." if sweep["held_design"] else "Each case is sized afresh."
+    alone = ", one at a time" if sweep["mode"] == "one-at-a-time" else ""
+    return Page(
+        kind="Variants of a hybrid energy study",
+        title=sweep["name"],
+        status=status,
+        summary=f"Varied{alone}: {', '.join(sweep['varied']) or 'nothing'}. {how}",
+        sections=[
+            Section("findings", "Findings", _findings(cases)),
+            Section("cases", "The cases", [_table(cases), _reasons(cases)]),
+            Section("inputs", "Inputs", _settings(cases)),
+        ],
+        versions=sweep["versions"],
+    )
+
+
+def _findings(cases: Cases) -> Iterator[Block]:
+    if not cases.answered.any():
+        yield Text("No case has a feasible design. The reasons are below.", "bad")
+    elif cases.metrics:
+        goal = cases.metrics[0]
+        values, label = cases.metric(goal), wording.in_sentence(wording.label(goal))
+        figures = {"lowest": values.min(), "median": values.median(), "highest": values.max()}
+        yield Tiles(
+            [
+                Tile.of(name, f"{name.title()} {label}", value, cases.units.unit(goal))
+                for name, value in figures.items()
+            ]
+        )
+    doubts = Counter(w for cell in cases.table["warnings"] if cell for w in cell.split(" | "))
+    for doubt, count in doubts.most_common(_MOST_REASONS // 2):
+        yield Text(f"In {count:,} of {len(cases.table):,} cases: {doubt}", "warning")
+    if (more := len(doubts) - _MOST_REASONS // 2) > 0:
+        yield Text(f"cases.csv has {more:,} further warnings.", "warning")
+    yield from _sweep_charts.charts(cases)
+
+
+def _table(cases: Cases) -> Table:
+    sweep, table = cases.sweep, cases.table
+    alone = sweep["mode"] == "one-at-a-time"
+    named = [] if alone else [*sweep["varied"], *sweep["labels"]][:_MOST_COLUMNS]
+    sizes = [key for key in sweep["design"] if key not in named and table[key].nunique() > 1]
+    sizes = sizes if len(sizes) <= _MOST_COLUMNS else []
+    rows = []
+    for row in table[:_MOST_CASES].to_dict("records"):
+        cells: list[Cell | str] = [text(row[key]) for key in named]
+        if alone:
+            cells = [f"{key} = {text(row[key])}" if (key := row["varied"]) else "base case"]
+        held_and_broken = row["status"] == "simulated" and not row["limits_hold"]
+        state = "breaks a limit" if held_and_broken else row["status"]
+        cells += [Cell(state, tone="quiet" if row["limits_hold"] else "bad")]
+        if row["status"] in ("failed", "infeasible"):
+            rows.append(
+                [*cells, *[wording.NOTHING] * (bool(not sizes) + len(sizes + cases.metrics))]
+            )
+            continue
+        cells += [_size(row[key]) for key in sizes] or [row["mix"]]
+        rows.append([*cells, *(cases.units.figure(name, row[name]) for name in cases.metrics)])
+    heads = [*(["Change"] if alone else named), "Status"]
+    shown = f"The first {_MOST_CASES} of {len(table):,}. " if len(table) > _MOST_CASES else ""
+    return Table(
+        name="cases",
+        title="A row for each case",
+        heads=[*heads, *(sizes or ["Mix"]), *map(cases.units.title, cases.metrics)],
+        rows=rows,
+        left=len(heads) + (not sizes),
+        note=f"{shown}cases.csv has every case, with every size and metric.",
+        folded=len(rows) > 40,
+    )
+
+
+def _size(value: Any) -> str:
+    return wording.number(value, 4) if isinstance(value, float) else wording.given(value)
+
+
+def _reasons(cases: Cases) -> Table | None:
+    table = cases.table[~cases.table["limits_hold"]]
+    named = list(cases.sweep["varied"])[:_MOST_COLUMNS]
+    rows = []
+    for row in table[:_MOST_REASONS].to_dict("records"):
+        keys = [row["varied"]] if cases.sweep["mode"] == "one-at-a-time" else named
+        case = ", ".join(f"{key} = {text(row[key])}" for key in keys if key) or "base case"
+        rows.append([case, row["reason"]])
+    note = f"The first {len(rows)} of {len(table):,}." if len(table) > len(rows) else ""
+    title, heads = "Cases that failed or break a limit", ["Case", "Reason"]
+    made = Table(name="reasons", title=title, heads=heads, rows=rows, left=2, note=note)
+    return made if rows else None
+
+
+def _settings(cases: Cases) -> Iterator[Block]:
+    sweep = cases.sweep
+    rows = [
+        [key, "set by each case" if values is None else wording.given(values)]
+        for key, values in sweep["varied"].items()
+    ]
+    yield Table(name="varied", title="What was varied", heads=["Key", "Values"], rows=rows, left=2)
+    if held := sweep["held_design"]:
+        rows = [[key, wording.given(value)] for key, value in held.items()]
+        yield Table(name="held", title="The design that is held", heads=[], rows=rows, wide=False)
+    yield _inputs.versions(sweep["versions"])

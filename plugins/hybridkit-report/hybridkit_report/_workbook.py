@@ -1,0 +1,199 @@
+"""A result as a workbook, with real numbers and dates. No text ever becomes a formula."""
+
+import datetime
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+import hybridkit as hk
+from hybridkit_report import _answer, _economics
+from hybridkit_report import _wording as wording
+from hybridkit_report._view import View, cash_flow
+
+_MOST_STEPS = 40_000
+"""A longer series is written as hourly means, since it would take minutes to write and to open."""
+_MOST_ROWS = 1_048_000
+_MONTH, _TIME = "mmm yyyy", "yyyy-mm-dd hh:mm"
+
+
+class _Sheet:
+    """Written from the top down."""
+
+    def __init__(self, book: Any, name: str, widths: Sequence[int]) -> None:
+        """The last width serves for all further columns."""
+        self._sheet, self._row = book.add_worksheet(name), 0
+        for column, width in enumerate(widths):
+            self._sheet.set_column(column, 255 if column == len(widths) - 1 else column, width)
+        heading = {"bold": True, "bg_color": "#102a43", "font_color": "white", "text_wrap": True}
+        self._heading = book.add_format(heading | {"valign": "top"})
+        self._bold = book.add_format({"bold": True})
+        patterns = ("#,##0", "#,##0.00", "0.0000", "General", _MONTH, _TIME)
+        self._shown = {pattern: book.add_format({"num_format": pattern}) for pattern in patterns}
+
+    def title(self, text: str) -> None:
+        self._row += bool(self._row)
+        self.add([text], self._bold)
+
+    def table(
+        self, heads: Sequence[str], rows: Iterable[Sequence[Any]], dates: str = _TIME
+    ) -> None:
+        self.add(heads, self._heading)
+        for row in rows:
+            self.add(row, dates=dates)
+
+    def freeze(self) -> None:
+        """Keep the next row, and the first column, in sight."""
+        self._sheet.freeze_panes(self._row + 1, 1)
+
+    def add(self, cells: Sequence[Any], style: Any = None, dates: str = _TIME) -> None:
+        sheet, row = self._sheet, self._row
+        for column, cell in enumerate(cells):
+            if isinstance(cell, bool):
+                sheet.write_boolean(row, column, cell)
+            elif isinstance(cell, int | float):
+                if math.isfinite(cell):
+                    sheet.write_number(row, column, cell, self._shown[_pattern(cell)])
+            elif isinstance(cell, datetime.datetime):
+                sheet.write_datetime(row, column, cell, self._shown[dates])
+            elif cell is not None:
+                sheet.write_string(row, column, _literal(str(cell)), style)
+        self._row += 1
+
+
+def _pattern(value: float) -> str:
+    if abs(value) >= 1000 or value == int(value):
+        return "#,##0"
+    return "#,##0.00" if abs(value) >= 1 else "0.0000" if abs(value) >= 1e-3 else "General"
+
+
+def _literal(text: str) -> str:
+    """XlsxWriter takes text between these two tags for rich text, and does not escape it."""
+    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text
+
+
+def write(result: hk.Result, path: Path) -> None:
+    view = View(result)
+    with xlsxwriter.Workbook(path, {"in_memory": True}) as book:
+        _summary(view, _Sheet(book, "Summary", [34, 24, 18]))
+        _costs(view, _Sheet(book, "Costs", [24, 15]))
+        _cash_flow(view, _Sheet(book, "Cash flow", [8, 15]))
+        _monthly(view, _Sheet(book, "Monthly energy", [12, 22]))
+        if view.document["years"]:
+            _years(view, _Sheet(book, "Years", [8, 20]))
+        _alternatives(view, _Sheet(book, "Alternatives", [14, 10, 20]))
+        _series(view, _Sheet(book, "Series", [17, 20]))
+
+
+def _summary(view: View, sheet: _Sheet) -> None:
+    document, base = view.document, view.document["base_case"]
+    sheet.title(document["name"])
+    sheet.add([f"{_answer.status(view).text}. {_answer.verdict(view)}"])
+    synthetic = _answer.synthetic(view)
+    doubts = [synthetic and synthetic.text, base and _economics.reliability_doubt(view)]
+    for warning in filter(None, [*document["warnings"], *doubts]):
+        sheet.add([f"Warning: {warning}"])
+    sides = [document, base] if base else [document]
+    heads = ["This design", "Base case"][: len(sides)]
+    designs = [wording.flattened(side["design"]) for side in sides]
+    sheet.title("Design")
+    sheet.table(
+        ["Key", "Unit", *heads],
+        (
+            [key, wording.split_unit(key)[1], *(design.get(key) for design in designs)]
+            for key in designs[0]
+        ),
+    )
+    sheet.title("Metrics")
+    sheet.table(
+        ["Metric", "Unit", *heads, "Name"],
+        (
+            [wording.label(n), view.units.raw(n), *(side["metrics"].get(n) for side in sides), n]
+            for n in view.metrics
+        ),
+    )
+    if limits := document["limits"]:
+        keys = ("metric", "min", "max", "value", "holds")
+        sheet.title("Limits")
+        sheet.table([*map(wording.words, keys)], ([*map(limit.get, keys)] for limit in limits))
+
+
+def _costs(view: View, sheet: _Sheet) -> None:
+    if not view.document["costs"]:
+        sheet.add(["The study has no [economics]."])
+    for model in view.document["costs"]:
+        lines = _economics.cost_lines(view, model)
+        names = [*(view.cell(name).text for name in lines.index), "Total"]
+        amounts = [*lines.to_numpy().tolist(), lines.sum().tolist()]
+        sheet.title(view.units.title(model))
+        sheet.table(
+            ["Component", *map(wording.words, lines.columns), "Total"],
+            ([name, *row, sum(row)] for name, row in zip(names, amounts, strict=True)),
+        )
+
+
+def _cash_flow(view: View, sheet: _Sheet) -> None:
+    flows = cash_flow(view.document).rename(columns=wording.words)
+    if flows.empty:
+        sheet.add(["The study has no net present cost."])
+        return
+    sums = {"Total": (view.document, False), "Discounted": (view.document, True)}
+    if base := view.document["base_case"]:
+        sums |= {"Base case": (base, False), "Base case, discounted": (base, True)}
+    for name, (holder, discounted) in sums.items():
+        flows[name] = cash_flow(holder, discounted).sum(axis=1)
+    sheet.title(
+        f"Spending in real {view.units.money}. Replacements are discounted from the moment that "
+        "they fall, and other costs from the end of the year."
+    )
+    sheet.freeze()
+    sheet.table(["Year", *flows.columns], [*flows.itertuples(), ["Total", *flows.sum()]])
+
+
+def _monthly(view: View, sheet: _Sheet) -> None:
+    kwh = view.monthly_kwh
+    if view.document["years"]:
+        sheet.title("The first year.")
+    sheet.freeze()
+    sheet.table(["Month", *(f"{column}h" for column in kwh)], kwh.itertuples(), _MONTH)
+
+
+def _years(view: View, sheet: _Sheet) -> None:
+    rows = [
+        {"Year": year["year"], **year["metrics"], **wording.flattened(year["components"])}
+        for year in view.document["years"]
+    ]
+    sheet.freeze()
+    sheet.table(list(rows[0]), (list(row.values()) for row in rows))
+
+
+def _kept(view: View) -> Iterator[dict[str, Any]]:
+    holds = all(limit["holds"] for limit in view.document["limits"])
+    groups = {"this design": [{**view.document, "feasible": holds}]}
+    for key, name in (("alternatives", "alternative"), ("mixes", "mix"), ("front", "front")):
+        groups[name] = view.search.get(key, [])
+    for name, rows in groups.items():
+        for row in rows:
+            design = wording.flattened(row["design"])
+            yield {"Kind": name, "Feasible": row["feasible"], **design, **row["metrics"]}
+
+
+def _alternatives(view: View, sheet: _Sheet) -> None:
+    rows = list(_kept(view))
+    heads = list(dict.fromkeys(key for row in rows for key in row))
+    sheet.freeze()
+    sheet.table(heads, ([*map(row.get, heads)] for row in rows))
+
+
+def _series(view: View, sheet: _Sheet) -> None:
+    series: pd.DataFrame = view.series
+    if len(series) > _MOST_STEPS and view.step_hours < 1:
+        series = view.hourly
+        sheet.title("Hourly means. series.csv has every step.")
+    if len(series) > _MOST_ROWS:
+        sheet.title(f"The first {_MOST_ROWS:,} steps. series.csv has every step.")
+    sheet.freeze()
+    sheet.table(["time", *series.columns], series.iloc[:_MOST_ROWS].itertuples())
