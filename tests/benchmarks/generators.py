@@ -1,4 +1,4 @@
-"""Sets `pv.pvwatts` beside NREL's PVWatts 8, in yield and in time. Needs `pip install nrel-pysam`."""
+"""Sets `pv.pvwatts` beside NREL's PVWatts 8, in yield and in time. Needs nrel-pysam."""
 
 import time
 from importlib.resources import files

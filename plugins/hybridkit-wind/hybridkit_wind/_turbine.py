@@ -103,9 +103,11 @@ class Turbine(hk.Generator):
         if self.tower_cost is None:
             return turbine
         towers = self.units * (self.size_kw() > 0)
+        prices = asdict(self.tower_cost, recurse=False)
+        prices["per"] = "unit"  # Priced by the metre, each metre is a unit.
         tower = hk.Asset(
             name="tower",
-            cost=hk.Cost(**asdict(self.tower_cost, recurse=False) | {"per": "unit"}),
+            cost=hk.Cost(**prices),
             units=towers * self.hub_height_m if self.tower_cost.per == "m" else towers,
         )
         return [*turbine, tower]
