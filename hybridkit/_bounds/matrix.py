@@ -42,7 +42,7 @@ class Matrix:
         self.height += count
 
     def programme(
-        self, cost: list[Term], offset: float, sizing: int, caveat: str | None
+        self, cost: list[Term], offset: float, sizing: int, limits: int, caveat: str | None
     ) -> Programme:
         lower, upper, whole = map(np.concatenate, zip(*self._columns, strict=True))
         row_lower, row_upper = map(np.concatenate, zip(*self._rows, strict=True))
@@ -62,5 +62,6 @@ class Matrix:
             entries=(*np.divmod(places[sums != 0], self.width), sums[sums != 0]),
             row_lower=row_lower + 0.0,
             row_upper=row_upper + 0.0,
+            limits=limits,
             caveat=caveat,
         )

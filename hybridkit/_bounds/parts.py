@@ -23,6 +23,7 @@ from hybridkit._contracts.components import (
 from hybridkit._contracts.linear import LinearSource, LinearStore
 from hybridkit._contracts.metrics import Account
 from hybridkit._data import Array, Value
+from hybridkit._engine.frame import Misbehaved
 from hybridkit._engine.ledger import Year, account, mean_year
 from hybridkit._engine.series import ModelSeries
 from hybridkit._engine.simulator import _grow_older
@@ -169,17 +170,15 @@ class Variant:
             raise part.obstacle(f"has an output that is not proportional to {self.shaping[0]}")
         pairs = zip(part.sizes, coordinates, strict=True)
         model = assign(self.model, {part.key(i): part.variables[i].values(x) for i, x in pairs})
-        with blaming(type(model)), np.errstate(all="ignore"):
-            if isinstance(model, Generator):
-                return self._generator(model)
-            if isinstance(model, Storage):
-                return self._store(model)
-            if isinstance(model, Dispatchable):
-                return self._source(model)
-            if isinstance(model, Link):
-                return self._link(model)
-            books = account(part.name, model, dict(model.derived({})))
-            return Built(model, [books] * (part.books.years + 1), {})
+        try:
+            with blaming(type(model)), np.errstate(all="ignore"):
+                return self._built(model)
+        except Misbehaved as fault:
+            raise part.obstacle(fault.what) from None
+        except PluginError as error:
+            if not isinstance(error.__cause__, TypeError | ValueError):
+                raise
+            raise part.obstacle(f"cannot take a batch of sizes ({error.__cause__})") from None
 
     def over(self, axes: Sequence[Array]) -> Built:
         """At every point of a grid, flattened."""
@@ -195,6 +194,18 @@ class Variant:
             if not all((np.diff(table, axis=axis) >= -slack).all() for axis in range(len(axes))):
                 return False
         return True
+
+    def _built(self, model: Component) -> Built:
+        if isinstance(model, Generator):
+            return self._generator(model)
+        if isinstance(model, Storage):
+            return self._store(model)
+        if isinstance(model, Dispatchable):
+            return self._source(model)
+        if isinstance(model, Link):
+            return self._link(model)
+        books = account(self.part.name, model, dict(model.derived({})))
+        return Built(model, [books] * (self.part.books.years + 1), {})
 
     def _generator(self, model: Generator) -> Built:
         name, books = self.part.name, self.part.books

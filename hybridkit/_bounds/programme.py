@@ -64,7 +64,8 @@ class Writer:
             scale = scale or max(np.abs(values).max() for _, values in terms) or 1.0
             scaled = [(columns, values / scale) for columns, values in terms]
             self.matrix.rows(1, scaled, upper=(goal.limit - constant.item()) / scale)
-        return self.matrix.programme(self.terms[0], self.constants[0].item(), sizing, caveat)
+        offset, limits = self.constants[0].item(), len(self.goals) - 1
+        return self.matrix.programme(self.terms[0], offset, sizing, limits, caveat)
 
     def _run_each_step(self) -> str | None:
         operation, per_year = Operation(self.matrix, self.books), self.books.per_year

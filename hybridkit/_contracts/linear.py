@@ -73,6 +73,8 @@ class Programme:
     """The row, the column and the value of each entry of A. No place comes twice."""
     row_lower: Array
     row_upper: Array
+    limits: int
+    """So many last rows are the study's limits. But for them, whatever is built can be run."""
     caveat: str | None
     """Why the optimum is no bound on the study's objective; None if it is one."""
 
