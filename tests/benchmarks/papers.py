@@ -67,7 +67,7 @@ def enache():
     for name, (blocks, turbines) in {"enache-case1": (14, 2), "enache-case2": (0, 3)}.items():
         study, ours = load(name), run(name)
         show("ours", study, ours, *keys)
-        print("   ", {key: value for key, value in ours["search"].items() if "relax" in key})
+        print("    relaxed:", ours["search"]["details"]["relaxed"])
         theirs = study.simulate({"pv.count": blocks, "wind.count": turbines})
         show("the paper's design", study, theirs.document, *keys)
         show("with computed yields", study, study.replace(computed).optimize().document, *keys)
