@@ -10,13 +10,14 @@ from attrs import evolve, frozen
 from hybridkit._blame import blaming, introduce
 from hybridkit._contracts.components import Totals
 from hybridkit._contracts.cost import Economics
-from hybridkit._contracts.metrics import Account, Metric, Unavailable
+from hybridkit._contracts.metrics import Account, Balance, Metric, Unavailable
+from hybridkit._contracts.step import Step
 from hybridkit._data import Array, Value
 from hybridkit._engine.ledger import Year, mean_year
 from hybridkit._engine.runners import default_threads
 from hybridkit._engine.simulator import Engine, Run, Simulator
 from hybridkit._engine.system import System
-from hybridkit._errors import InputError, PluginError, suggest
+from hybridkit._errors import InputError, PluginError, suggest, warn
 
 WORST_YEAR = {"highest": np.max, "lowest": np.min}
 """A metric's name may end in ".highest" or ".lowest", for its extreme over the project's years."""
@@ -138,18 +139,27 @@ class Evaluator:
         """For each chunk, its rows and what `read` makes of it. `names` says what it will need."""
         observers = self._observers_for(names)
         for rows, fixed, numbers in _groups(designs, size):
-            done = 0
+            done, unbatched = 0, None
             while done < len(rows):
                 simulator = self._simulator(fixed, numbers, observers, engine)
                 part = slice(done, done + simulator.chunk)
                 chunk = {key: values[part] for key, values in numbers.items()}
-                run = simulator.run(chunk, len(rows[part]), threads or default_threads())
                 try:
+                    run = simulator.run(chunk, len(rows[part]), threads or default_threads())
                     answer = read(self._outcome(run))
                 except _NotObserved as missing:  # One metric needs another that watches steps.
                     observers[_observer_key(missing.metric)] = missing.metric
                     continue
-                done += simulator.chunk
+                except PluginError as error:
+                    if len(rows[part]) == 1 or not isinstance(
+                        error.__cause__, TypeError | ValueError
+                    ):
+                        raise
+                    simulator.chunk, unbatched = 1, error.__cause__  # Perhaps an `if` on an array.
+                    continue
+                if unbatched is not None:
+                    simulator.tell_slow(unbatched, "a hundred times")
+                done, unbatched = done + simulator.chunk, None
                 yield rows[part], answer
 
     def simulate(self, design: Designs, engine: Engine = "fused") -> Simulated:
@@ -170,6 +180,10 @@ class Evaluator:
                 found[name] = outcome.metric(name)
             except Unavailable:
                 continue
+            except PluginError as error:
+                if outcome.size > 1 and isinstance(error.__cause__, TypeError | ValueError):
+                    raise  # So that it is tried again, design by design.
+                warn(f"The metric {name} is left out. {error}")
         return found
 
     def _metrics(self, names: Sequence[str] | None) -> Callable[[BatchOutcome], dict[str, Array]]:
@@ -189,8 +203,24 @@ class Evaluator:
         if key not in self._observers:
             metrics = [self.metric(name) for name in self.metric_names if name in key]
             watching = [m for m in metrics if type(m).observe is not Metric.observe]
+            if names is None:
+                watching = [metric for metric in watching if self._can_observe(metric)]
             self._observers[key] = {_observer_key(metric): metric for metric in watching}
         return self._observers[key]
+
+    def _can_observe(self, metric: Metric) -> bool:
+        """A metric that nobody asked for must not stop the simulation."""
+        hours, one = self.system.site.step_hours, np.float64(1)
+        try:
+            with blaming(type(metric)):
+                series = {key: row[0] for key, row in metric.series(self.system.site).items()}
+                now = Step(hours=hours, tiny_kw=0, series=series, memory=dict(metric.memory(hours)))
+                metric.observe(Balance(load_kw=one, unmet_kw=one, excess_kw=one), now)
+        except PluginError as error:
+            self.metric_names = [n for n in self.metric_names if self.metric(n) is not metric]
+            warn(f"A metric is left out. {error}")
+            return False
+        return True
 
     def _simulator(
         self, fixed: Designs, numbers: Designs, observers: Mapping[str, Metric], engine: Engine

@@ -7,14 +7,13 @@ from attrs import frozen
 
 from hybridkit._arithmetic import ratio
 from hybridkit._contracts.components import Component, Generator, Storage, Totals
-from hybridkit._contracts.cost import Asset
 from hybridkit._contracts.metrics import Account
 from hybridkit._data import HOURS_PER_YEAR, Array, Value
+from hybridkit._engine import audit
 from hybridkit._engine.demand import Shortfall
-from hybridkit._engine.frame import Key, Misbehaved
+from hybridkit._engine.frame import Key
 from hybridkit._engine.runners import Job
 from hybridkit._engine.system import LOAD, System
-from hybridkit._errors import InputError
 
 
 @frozen(eq=False)
@@ -56,7 +55,9 @@ def close_year(
 
     accounts = {}
     for name, model in system.components.items():
-        accounts[name] = account(name, model, {**totals[name], **model.derived(totals[name])})
+        derived = audit.numbers(name, "derived", model.derived(totals[name]), job.size)
+        accounts[name] = account(name, model, {**totals[name], **derived})
+        audit.numbers(name, "bills", accounts[name].bills, job.size)
     if demand.unmet_price_per_kwh or demand.critical_unmet_price_per_kwh:
         unmet = {key: value for key, value in energy.items() if key.endswith("unmet_kwh")}
         accounts[LOAD] = account(LOAD, Shortfall(demand=demand), unmet)
@@ -64,33 +65,12 @@ def close_year(
 
 
 def account(name: str, model: Component, totals: Totals) -> Account:
-    assets, bills = model.assets(totals), model.bills(totals)
-    for asset in assets:
-        _check_asset(f"components.{name}.{asset.name}".rstrip("."), asset)
-    for key, value in {**totals, **bills}.items():
-        if np.ndim(value) > 1 or not np.isfinite(value).all():
-            raise Misbehaved(name, f"gave NaN, infinity or a wrong shape for {key}")
-    return Account(model=model, totals=totals, assets=assets, bills=bills)
-
-
-def _check_asset(where: str, asset: Asset) -> None:
-    cost = asset.cost
-    if cost.per != "unit" and getattr(asset, cost.per) is None:
-        sizes = [f'"{per}"' for per in ("kw", "kwh") if getattr(asset, per) is not None]
-        choices = " or ".join([*sizes, '"unit"'])
-        raise InputError(
-            f'{where}.cost.per is "{cost.per}", but it has no such size. Use {choices}.'
-        )
-    for key, used, measure in (
-        ("lifetime_hours", cost.lifetime_hours is not None, "running_hours"),
-        ("om_per_hour", np.any(cost.om_per_hour), "running_hours"),
-        ("lifetime_cycles", cost.lifetime_cycles is not None, "cycles"),
-    ):
-        if used and getattr(asset, measure) is None:
-            counted = measure.replace("_", " ")
-            raise InputError(
-                f"{where}.cost.{key} has no effect, as it has no {counted}. Remove it."
-            )
+    return Account(
+        model=model,
+        totals=totals,
+        assets=audit.assets(name, model.assets(totals)),
+        bills=audit.numbers(name, "bills", model.bills(totals)),
+    )
 
 
 def mean_year(years: Sequence[Year]) -> Year:

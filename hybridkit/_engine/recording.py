@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, NoReturn
 
 import numpy as np
@@ -39,7 +40,7 @@ class Recorder:
             return self.graph.add("flag", bool(value))
         number = float(value)
         if number in (0, 1) or not math.isfinite(number):
-            return self.graph.add("literal", number + 0.0)
+            return self.graph.add("literal", math.nan if math.isnan(number) else number + 0.0)
         # Equal constants get separate slots, so that the kernel's shape never depends on values.
         self.constants.append(number)
         return self.graph.add("constant", len(self.constants) - 1, number > 0)
@@ -99,6 +100,14 @@ class Recorded(NDArrayOperatorsMixin):
 
     def ratio(self, top: Any, bottom: Any) -> Any:
         return self.recorder.apply("ratio", *map(self.recorder.number, (top, bottom)))
+
+    def clip(self, min: Any = None, max: Any = None) -> Any:
+        return _clip(self, min, max)
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """Code that asks takes the same branch here as on a real batch."""
+        return np.ndarray
 
     def __bool__(self) -> NoReturn:
         raise Unrecordable("branches on a value (with if, and, or, min or max)")
@@ -177,10 +186,16 @@ _COMPOSED: dict[str, Callable[..., Any]] = {
     "sign": lambda a: np.where(a > 0, 1.0, np.where(a < 0, -1.0, np.abs(a))),
     "isfinite": lambda a: np.abs(a) < np.inf,
     "power": _power,
+    "hypot": lambda a, b: np.sqrt(a * a + b * b),
+    "tanh": lambda a: 1 - 2 / (np.exp(2 * a) + 1),
+    "fmin": lambda a, b: np.where(np.isnan(b) | (a < b), a, b),
+    "fmax": lambda a, b: np.where(np.isnan(b) | (a > b), a, b),
 }
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.clip: _clip,
     np.select: _select,
+    np.round: lambda a, decimals=0: np.rint(a * 10.0**decimals) / 10.0**decimals,
+    np.polyval: lambda factors, x: reduce(lambda y, factor: y * x + factor, factors, 0.0),
     np.interp: _interp,
     np.zeros_like: lambda _: np.float64(0),
     np.ones_like: lambda _: np.float64(1),

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from attrs import evolve, frozen
@@ -51,21 +51,33 @@ class Runner(Protocol):
         """The series of a job of one design."""
 
 
-class _Batch(np.ndarray[Any, Any]):
-    """An array over designs."""
+class Batch(np.ndarray[Any, Any]):
+    """An array over designs. If there is only one, it passes for a plain number too."""
+
+    def __float__(self) -> float:
+        return float(self.item())
+
+    def __int__(self) -> int:
+        return int(self.item())
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(float(self), digits)
 
 
-never_in_place(_Batch)
+never_in_place(Batch)
 
 
 class Direct:
     """The reference: NumPy on whole batches or, for code that cannot take arrays, on numbers."""
 
-    def __init__(self, make_step: StepMaker, one_by_one: bool = False) -> None:
-        self.make_step, self.one_by_one = make_step, one_by_one
+    def __init__(
+        self, make_step: StepMaker, form: Literal["batch", "numbers", "singles"] = "batch"
+    ) -> None:
+        """Designs go one by one as "numbers", or as "singles": arrays of length 1."""
+        self.make_step, self.form = make_step, form
 
     def run(self, job: Job) -> dict[Key, Array]:
-        if not self.one_by_one:
+        if self.form == "batch":
             return self._run(job, None)
         ends = [self._run(job.of([index]), None) for index in range(job.size)]
         keys = dict.fromkeys(key for end in ends for key in end)
@@ -79,13 +91,13 @@ class Direct:
 
     def _value(self, value: Value) -> Value:
         array = np.asarray(value, dtype=np.float64)
-        if self.one_by_one or array.ndim == 0:
+        if self.form == "numbers" or array.ndim == 0:
             return array.reshape(())[()]
-        return array.view(_Batch)
+        return array.copy().view(Batch)
 
     def _run(self, job: Job, rows: list[Mapping[str, Value]] | None) -> dict[Key, Array]:
         state: dict[Key, Value] = dict(job.start)
-        shape = () if self.one_by_one else (job.size,)
+        shape = () if self.form == "numbers" else (job.size,)
         with np.errstate(all="ignore"):
             step = self.make_step({key: self._value(value) for key, value in job.inputs.items()})
             for t in job.steps:

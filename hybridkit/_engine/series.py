@@ -10,6 +10,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from hybridkit._blame import blaming
 from hybridkit._contracts.components import Generator
 from hybridkit._data import Array
+from hybridkit._engine import audit
 from hybridkit._engine.frame import Misbehaved
 from hybridkit._engine.system import STRATEGY, System, assign
 from hybridkit._errors import located
@@ -46,6 +47,7 @@ class _Tripwire(NDArrayOperatorsMixin):
     __array_ufunc__ = __array_function__ = __array__ = __getattr__ = _trip
     __bool__ = __float__ = __int__ = __index__ = __round__ = __hash__ = __format__ = _trip
     __repr__ = _trip
+    __class__ = property(_trip)  # type: ignore[assignment]
 
 
 class ModelSeries:
@@ -98,7 +100,7 @@ class ModelSeries:
     def _compute(self, model: Any) -> Mapping[str, Array]:
         steps = len(self.system.site.times)
         if not isinstance(model, Generator):
-            found = model.series(self.system.site)
+            found = audit.of_type(self.name, "series", model.series(self.system.site), Mapping)
             return {name: self._checked("series", found[name], steps) for name in found}
         fine = self.system.fine_site
         power = self._checked("power_kw", model.power_kw(fine), len(fine.times))
@@ -107,7 +109,10 @@ class ModelSeries:
         return {"power": power.reshape(steps, -1).mean(axis=1)}
 
     def _checked(self, method: str, values: Any, steps: int) -> Array:
-        array = np.asarray(values)
+        try:
+            array = np.asarray(values)
+        except ValueError:
+            raise Misbehaved(self.name, f"gave ragged lists in {method}") from None
         if array.shape != (steps,) or array.dtype.kind not in "biuf":
             raise Misbehaved(
                 self.name, f"gave shape {array.shape} in {method}, not {steps} numbers, one a step"

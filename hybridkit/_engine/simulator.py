@@ -2,20 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from attrs import evolve, frozen
 
 from hybridkit._blame import blaming, culprit, introduce
-from hybridkit._contracts.components import Generator, Storage
+from hybridkit._contracts.components import Component, Generator, Storage
 from hybridkit._contracts.step import Stepper
 from hybridkit._data import HOURS_PER_YEAR, Array, Value
+from hybridkit._engine import audit
 from hybridkit._engine.cyclic import run_cyclic
 from hybridkit._engine.frame import Key, Misbehaved
 from hybridkit._engine.ledger import Year, close_year
 from hybridkit._engine.recording import Unrecordable
-from hybridkit._engine.runners import Direct, Fused, Job, Runner
+from hybridkit._engine.runners import Batch, Direct, Fused, Job, Runner
 from hybridkit._engine.series import BANK_BYTES, Bank, ModelSeries
 from hybridkit._engine.stepping import Stepping
 from hybridkit._engine.system import LOAD, System, within
@@ -41,13 +42,18 @@ class Simulator:
     ) -> None:
         self.system, self.engine = system, engine
         self._runner: Runner | None = None
+        self._told = False
         with self._blaming():
             self.series = {
                 name: ModelSeries(system, name, within(name, sample))
                 for name, model in (system.components | system.steppers()).items()  # type: ignore[operator]
                 if isinstance(model, Generator) or type(model).series is not Stepper.series
             }
-            self.ageing = [n for n, m in system.components.items() if m.aged(0.5) is not m]
+            self.ageing = [
+                name
+                for name, model in system.components.items()
+                if audit.of_type(name, "aged", model.aged(0.5), Component) is not model
+            ]
         generators = system.each(Generator)
         degrades = any(
             model.degradation_per_year or f"{name}.degradation_per_year" in sample
@@ -67,15 +73,18 @@ class Simulator:
                 name: series.shared or series.bank(within(name, design))
                 for name, series in self.series.items()
             }
+            design = _as_batches(design)
             built = self.system.assign(design)
             worn: dict[str, Value] = dict.fromkeys(built.components, 0.0)
             age: dict[str, Value] = dict.fromkeys(built.components, 0.0)
             years, jobs = [], []
             for year in range(self.years):
                 own = self._own_inputs(built, year, worn, age)
-                inputs = {**design, **{key: value + np.zeros(size) for key, value in own.items()}}
+                inputs = design | _as_batches({k: v + np.zeros(size) for k, v in own.items()})
                 job, end = self._run_year(inputs, banks, size, threads)
-                years.append(close_year(built, job, end, self._scales(inputs), self._per_year()))
+                years.append(
+                    close_year(built, job, _as_batches(end), self._scales(inputs), self._per_year())
+                )
                 jobs.append(job)
                 if self.years > 1:
                     _grow_older(years[-1], worn, age)
@@ -118,9 +127,10 @@ class Simulator:
         system, hours, zeros = self._system(inputs), self.system.site.step_hours, np.zeros(size)
         start, tops = {}, {}
         for name, stepper in system.steppers().items():
-            start |= {(name, "memory", key): v + zeros for key, v in stepper.memory(hours).items()}
+            memory = audit.numbers(name, "memory", stepper.memory(hours), size)
+            start |= {(name, "memory", key): value + zeros for key, value in memory.items()}
         for name, store in system.each(Storage):
-            floor, top = store.levels_kwh()
+            floor, top = audit.levels(name, store, size)
             if isinstance(store.initial_soc, str):
                 start[name, "level", ""], tops[name, "level", ""] = floor + zeros, top + zeros
             else:
@@ -135,30 +145,44 @@ class Simulator:
             if kind != "memory" and not np.isfinite(values).all():
                 example = _example(inputs, ~np.isfinite(values))
                 raise Misbehaved(owner, f"has no finite {name or kind}{example}")
+        for name, store in system.each(Storage):
+            audit.span(name, store, start[name, "level", ""], end, hours)
         return evolve(job, start=start), end
 
     def _choose_runner(self, job: Job) -> Runner:
         if self._runner is None:
-            self._runner = Direct(self._make_step) if self.engine == "direct" else self._fuse(job)
+            try:
+                fused = Fused(self._make_step, job)
+                self._runner = fused if self.engine == "fused" else Direct(self._make_step)
+            except (HybridkitError, Misbehaved):
+                raise
+            except (Unrecordable, Exception) as error:
+                self._runner = self._slow_runner(job)
+                self.tell_slow(error, "thousands of times")
         return self._runner
 
-    def _fuse(self, job: Job) -> Runner:
+    def _slow_runner(self, job: Job) -> Runner:
+        """Code that is simply wrong fails here."""
+        trial = evolve(job.of([0]), steps=range(1))
         try:
-            return Fused(self._make_step, job)
-        except (HybridkitError, Misbehaved):
-            raise
-        except (Unrecordable, Exception) as error:
-            slow = Direct(self._make_step, one_by_one=True)
-            slow.run(evolve(job.of([0]), steps=range(1)))  # Code that is simply wrong fails here.
-            found = culprit(error)
-            who = f"{introduce(found[0])}, at {found[1]}," if found else "A model"
-            what = error if isinstance(error, Unrecordable) else f"cannot be recorded ({error})"
-            warn(
-                f"{who} {what}. Results are right, but designs run one at a time, thousands of "
-                "times more slowly. For full speed use np.where, np.minimum and np.maximum, and "
-                "keep state in now.memory."
-            )
-            return slow
+            Direct(self._make_step, "numbers").run(trial)
+        except (TypeError, IndexError, AttributeError):
+            Direct(self._make_step, "singles").run(trial)
+            return Direct(self._make_step, "singles")
+        return Direct(self._make_step, "numbers")
+
+    def tell_slow(self, error: BaseException, how_much: str) -> None:
+        if self._told:
+            return
+        self._told, found = True, culprit(error)
+        outside = {type(model).__name__ for model in self.system.steppers().values()}
+        who = f"{introduce(found[0])}, at {found[1]}," if found else f"One of {sorted(outside)}"
+        what = error if isinstance(error, Unrecordable) else f"cannot take a batch ({error})"
+        warn(
+            f"{who} {what}. Results are right, but designs run one at a time, {how_much} "
+            "more slowly. For full speed use np.where, np.minimum and np.maximum, and keep state "
+            "in now.memory."
+        )
 
     @contextmanager
     def _blaming(self) -> Iterator[None]:
@@ -181,6 +205,10 @@ def _grow_older(year: Year, worn: dict[str, Value], age: dict[str, Value]) -> No
         lives = np.floor(total + 1e-9)
         worn[name] = np.maximum(total - lives, 0.0)
         age[name] = np.where(lives > 0, worn[name] / np.maximum(wear, 1e-300), age[name] + 1)
+
+
+def _as_batches(values: Mapping[Any, Array]) -> dict[Any, Array]:
+    return {key: array.view(Batch) for key, array in values.items()}
 
 
 def _example(inputs: Mapping[str, Array], wrong: Value) -> str:

@@ -252,6 +252,8 @@ class Stepping:
                 self.frame.next[name, "memory", key] = self.frame.checked(name, "memory", value)
             units = self.stores[name].units if name in self.stores else 1.0
             for key, value in now.tallies.items():
+                if (name, "tally", key) in self.frame.next:
+                    raise Misbehaved(name, f"tallies {key}, which the engine does. Rename it")
                 self.frame.tally(name, key, self.frame.checked(name, "tally", value) * units)
 
 

@@ -9,7 +9,7 @@ from hybridkit._contracts.components import Component, Link
 from hybridkit._data import Table
 from hybridkit._engine.system import LOAD, STRATEGY
 from hybridkit._errors import InputError, located, warn
-from hybridkit._registry import registry
+from hybridkit._registry import check_given, registry
 from hybridkit._study.builder import Builder, as_table
 from hybridkit._study.inputs import Inputs
 from hybridkit._study.source import flattened, nested
@@ -21,13 +21,16 @@ def choose_model(
     kind: str, given: Any, where: str, default: str | None = None
 ) -> tuple[type, dict[str, Any]]:
     """The class that a table names with `model`, and the rest of the table."""
-    table = dict(as_table(given, where))
+    table = {"model": given} if isinstance(given, type) else dict(as_table(given, where))
     model = type(given) if attrs.has(type(given)) else table.pop("model", default)
     if model is None:
         names = ", ".join(registry().names(kind)) or "no plugin offers one"
         raise InputError(f"{where}.model is missing. Choose from: {names}.")
     with located(f"{where}.model"):
-        return model if isinstance(model, type) else registry().find(kind, str(model)), table
+        if not isinstance(model, type):
+            return registry().find(kind, str(model)), table
+        check_given(kind, model)
+    return model, table
 
 
 def build_components(

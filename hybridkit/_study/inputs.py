@@ -13,7 +13,7 @@ from hybridkit._blame import blaming, introduce
 from hybridkit._contracts.model import Model
 from hybridkit._contracts.reader import Reader, Request
 from hybridkit._data import Place, Table, TimeSeries
-from hybridkit._errors import InputError, PluginError, located, suggest
+from hybridkit._errors import InputError, PluginError, located, suggest, warn
 from hybridkit._files import Files
 from hybridkit._parameters import Parameter
 from hybridkit._registry import registry
@@ -71,7 +71,7 @@ class Inputs:
             if "reader" in table:
                 return registry().find("reader", str(table.pop("reader"))), request
             readers: list[Any] = [offer.model for offer in registry().offers("reader")]
-            claims = [reader.claim(table, request) for reader in readers]
+            claims = [_claim(reader, table, request) for reader in readers]
             if max(claims, default=0) <= 0:
                 remedy = registry().remedy(kind) or 'Name one with file = "NAME".'
                 raise InputError(f"no reader can make a {kind} input of this. {remedy}")
@@ -95,6 +95,15 @@ class Inputs:
         content = pd.util.hash_pandas_object(data.frame).to_numpy().tobytes()
         self.records[where]["sha256"]["data"] = hashlib.sha256(content).hexdigest()
         return data, {"data": "given in code", **facts}
+
+
+def _claim(reader: type[Reader], table: Mapping[str, Any], request: Request) -> int:
+    try:
+        with blaming(reader):
+            return reader.claim(table, request) or 0
+    except PluginError as error:
+        warn(f"A reader is left out. {error}")
+        return 0
 
 
 def _as_input_table(given: Any, kind: str, where: str) -> dict[str, Any]:

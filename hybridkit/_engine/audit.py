@@ -1,0 +1,86 @@
+"""Checks what models return outside a step, so that a slip names its model."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from hybridkit._contracts.components import Storage
+from hybridkit._contracts.cost import Asset
+from hybridkit._contracts.step import Stepper
+from hybridkit._data import Array, Value
+from hybridkit._engine.frame import Key, Misbehaved
+from hybridkit._errors import InputError
+
+
+def of_type(owner: str, method: str, value: Any, wanted: type) -> Any:
+    if not isinstance(value, wanted):
+        raise Misbehaved(
+            owner, f"gave a {type(value).__name__} in {method}, not a {wanted.__name__}"
+        )
+    return value
+
+
+def numbers(owner: str, method: str, values: Any, size: int | None = None) -> Mapping[str, Value]:
+    for key, value in of_type(owner, method, values, Mapping).items():
+        array = np.asarray(value)
+        fits = array.dtype.kind in "biuf" and array.shape in ((), (1,), (size or array.size,))
+        if not fits or not np.isfinite(array).all():
+            what = "NaN or infinity" if fits else "what is not one number for each design"
+            raise Misbehaved(owner, f"gave {what} in {method}, for {key}")
+    return values
+
+
+def levels(name: str, store: Storage, size: int) -> tuple[Value, Value]:
+    found: Any = store.levels_kwh()
+    if not isinstance(found, list | tuple) or len(found) != 2:
+        raise Misbehaved(name, "must give two values in levels_kwh, the lowest and the highest")
+    numbers(name, "levels_kwh", {"the lowest": found[0], "the highest": found[1]}, size)
+    if np.any(found[0] > found[1]):
+        raise Misbehaved(name, "gave a lowest level above the highest in levels_kwh")
+    return found[0], found[1]
+
+
+def span(
+    name: str, store: Storage, start: Array, end: Mapping[Key, Array], step_hours: float
+) -> None:
+    """A store must end within its levels, and give no more than it got unless a series feeds it."""
+    floor, top = store.levels_kwh()
+    level, slack = end[name, "level", ""], 1e-6 * np.abs(top) + 1e-9
+    if np.any((level < floor - slack) | (level > top + slack)):
+        raise Misbehaved(name, "left the range of levels_kwh in step")
+    taken, given = (end[name, "tally", f"{w}_kwh"] * step_hours for w in ("charged", "discharged"))
+    had = taken * (1 + 1e-6) + (start - level + slack) * store.units
+    if type(store).series is Stepper.series and np.any(given > had):
+        raise Misbehaved(name, "creates energy: its step must lower the level by all that it gives")
+
+
+def assets(name: str, found: Any) -> Sequence[Asset]:
+    for asset in of_type(name, "assets", found, Sequence):
+        of_type(name, "assets", asset, Asset)
+        _check_cost(f"components.{name}.{asset.name}".rstrip("."), asset)
+        sizes = {
+            key: getattr(asset, key) for key in ("units", "kw", "kwh", "running_hours", "cycles")
+        }
+        numbers(name, "assets", {key: v for key, v in sizes.items() if v is not None})
+    return found
+
+
+def _check_cost(where: str, asset: Asset) -> None:
+    cost = asset.cost
+    if cost.per != "unit" and getattr(asset, cost.per) is None:
+        sizes = [f'"{per}"' for per in ("kw", "kwh") if getattr(asset, per) is not None]
+        choices = " or ".join([*sizes, '"unit"'])
+        raise InputError(
+            f'{where}.cost.per is "{cost.per}", but it has no such size. Use {choices}.'
+        )
+    for key, used, measure in (
+        ("lifetime_hours", cost.lifetime_hours is not None, "running_hours"),
+        ("om_per_hour", np.any(cost.om_per_hour), "running_hours"),
+        ("lifetime_cycles", cost.lifetime_cycles is not None, "cycles"),
+    ):
+        if used and getattr(asset, measure) is None:
+            counted = measure.replace("_", " ")
+            raise InputError(
+                f"{where}.cost.{key} has no effect, as it has no {counted}. Remove it."
+            )
