@@ -106,6 +106,14 @@ class Hydrogen(hk.Storage):
         drawn = discharge_kw * (self._drawn_per_kwh * now.hours)
         return np.clip(level_kwh + stored - drawn, *self.levels_kwh())
 
+    def linear(self) -> hk.LinearStore:
+        return hk.LinearStore(
+            charge_kw=[self.electrolyser.rated_kw],
+            discharge_kw=[self.fuel_cell.rated_kw],
+            charge_efficiency=self._stored_per_kwh,
+            discharge_efficiency=1 / self._drawn_per_kwh,
+        )
+
     def derived(self, totals: hk.Totals) -> hk.Totals:
         stored = totals["charged_kwh"] * self._stored_per_kwh
         drawn = totals["discharged_kwh"] * self._drawn_per_kwh

@@ -67,7 +67,7 @@ class _Dispatch:
             np.concatenate([values[inside], -np.ones(len(limits))]),
         )
         self.model.add_rows(entries, p.row_lower[self.kept], p.row_upper[self.kept])
-        self.columns = np.arange(len(p.cost))
+        self.moving = np.union1d(np.arange(sizing), self.capped)
 
     def set_price(self, price: float) -> None:
         self.model.set_costs(self.breaches, np.full(len(self.breaches), price))
@@ -82,7 +82,8 @@ class _Dispatch:
         binding = np.flatnonzero(room <= upper[self.capped])
         binding = binding[np.unique(self.capped[binding], return_index=True)[1]]
         lower[: p.sizing] = upper[: p.sizing] = x
-        self.model.set_columns(self.columns, lower, np.maximum(upper, lower))
+        moving = self.moving
+        self.model.set_columns(moving, lower[moving], np.maximum(upper, lower)[moving])
         found = self.model.solve(seconds)
         if found is None:
             raise hk.InputError("HiGHS found no dispatch. Narrow the ranges, or change the units.")

@@ -21,7 +21,6 @@ class Optimum:
     value: float
     bound: float
     """Below `value` only by the gap that is left among whole numbers."""
-    row_duals: Array
     column_duals: Array
 
 
@@ -81,7 +80,6 @@ class Model:
                     x=np.array(found.col_value),
                     value=value,
                     bound=min(info.mip_dual_bound, value) if self._whole else value,
-                    row_duals=np.array(found.row_dual),
                     column_duals=np.array(found.col_dual),
                 )
             highs.clearSolver()  # A warm start can fail where a cold one does not.

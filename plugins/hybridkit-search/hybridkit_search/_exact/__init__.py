@@ -37,7 +37,7 @@ def prove(problem: hk.Problem, max_evaluations: int) -> hk.Finding:
 
     The work on bounds is limited in proportion. Running out of budget is not an exception here.
     """
-    if problem.designs is None:
+    if problem.designs is None or problem.objective_count > 1:
         return hk.Finding()
     if problem.designs > min(max_evaluations, _FEW_DESIGNS):
         try:
