@@ -65,16 +65,17 @@ def print_summary(document: Document) -> None:
             console.print(made)
 
 
-def _settings(values: Mapping[str, Any]) -> str:
+def _settings(values: Mapping[str, Any], in_study: Mapping[str, Any]) -> str:
     flat = flattened(values)
-    if len(flat) > 1 and flat.get("count") == 1:
+    if len(flat) > 1 and flat.get("count") == in_study.get("count") == 1:
         del flat["count"]
     return ", ".join(f"{key} = {number(value)}" for key, value in flat.items())
 
 
 def _design(document: Document) -> Table:
+    tables = document["study"]["components"]
     rows = [
-        (name, document["components"].get(name, {}).get("model", ""), _settings(values))
+        (name, tables.get(name, {}).get("model", ""), _settings(values, tables.get(name, {})))
         for name, values in document["design"].items()
     ]
     return table("Design", ["", "", ""], rows, left=3)
