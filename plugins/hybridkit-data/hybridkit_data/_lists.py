@@ -57,7 +57,7 @@ def _column(
     with_unit = [column for column in numeric if unit_in(sheet.names[column], units)]
     named = [column for column in numeric if re.search(names, keys[column])]
     by_place = numeric[:1] if len(numeric) == (2 if role == "wind" else 1) else []
-    for guess in (with_unit, named, by_place):
+    for guess in (with_unit, named, sorted({*with_unit} & {*named}), by_place):
         if len(guess) == 1:
             return guess[0]
     raise source.error(

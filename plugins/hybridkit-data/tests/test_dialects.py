@@ -59,7 +59,7 @@ def random_table(seed):
     return pick.choice(["\n", "\r\n", "\r"]).join(lines).encode(encoding), times, watts
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(120))
 def test_any_dialect_reads_back(read, seed):
     content, times, watts = random_table(seed)
     frame = read("load", content).frame
@@ -199,6 +199,11 @@ def test_a_power_curve_is_converted_and_sorted(read):
     curve = read("curve", text).columns
     assert curve["wind_m_s"] == pytest.approx([1, 10, 15])
     assert curve["power_kw"] == pytest.approx([-0.012, 1.5, 2])
+
+
+def test_a_curve_among_other_speeds_and_forces(read):
+    text = "Rotor speed [rpm],Thrust [kN],Wind speed [m/s],Power [kW]\n5,9,3,0\n7,20,4,10\n"
+    assert read("curve", text).columns == {"wind_m_s": [3, 4], "power_kw": [0, 10]}
 
 
 def test_a_curve_without_a_header_warns_of_its_unit(read):

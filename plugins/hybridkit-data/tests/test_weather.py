@@ -102,8 +102,9 @@ FILES = {
     "Renewables.ninja": NINJA,
     "Open-Meteo in summer time": "latitude,longitude,elevation,utc_offset_seconds,timezone\n"
     "36.1,-79.95,273,-14400,America/New_York\n\n"
-    "time,shortwave_radiation (W/m²),temperature_2m (°F),wind_speed_10m (km/h)\n"
-    + rows("{t:%Y-%m-%dT%H:%M},{g},{c},{w}", 2, DAYS * [1, 1, 1, 1.8, 3.6] + [0, 0, 0, 32, 0])
+    "time,shortwave_radiation (W/m²),temperature_2m (°F),wind_speed_10m (km/h),"
+    "shortwave_radiation_instant (W/m²)\n"
+    + rows("{t:%Y-%m-%dT%H:%M},{g},{c},{w},0", 2, DAYS * [1, 1, 1, 1.8, 3.6] + [0, 0, 0, 32, 0])
     + "\n\ntime,rain_sum (mm)\n2001-06-13,0.0",
     "Open-Meteo JSON": json.dumps(
         {
@@ -153,7 +154,7 @@ def test_the_zone_comes_from_the_file_or_else_the_longitude(read):
 
 
 def test_an_epw_of_mixed_years_is_a_typical_year(read):
-    mixed = YEAR.set_axis([t.replace(year=2004 + t.month % 2 * 3) for t in YEAR.index])
+    mixed = YEAR.set_axis([t.replace(year=2004 + (t + 3 * HOUR).month % 2 * 3) for t in YEAR.index])
     weather = read("weather", epw(frame=mixed))
     assert weather.typical
     np.testing.assert_array_equal(weather.frame[YEAR.columns], YEAR)
@@ -249,3 +250,29 @@ def test_damaged_downloads_give_only_our_own_errors(read, name):
             assert np.isfinite(read("weather", text).frame.to_numpy()).all()
         except InputError as error:
             assert "data.csv" in str(error)
+
+
+def test_ninja_json_south_of_the_equator_faces_north(read):
+    light = {"irradiance_direct": 0.5, "irradiance_diffuse": 0.1}
+    params = {"lat": "-30", "lon": "0", "tracking": "0", "tilt": "25", "azim": "180"}
+    data = {str(1686657600000 + 3600000 * hour): light for hour in range(3)}
+    weather = read("weather", json.dumps({"data": data, "metadata": {"params": params}}))
+    assert weather.frame.poa_w_m2.to_dict() == {
+        pd.Timestamp(2023, 6, 13, hour): 600 for hour in (12, 13, 14)
+    }
+    assert (weather.facts["tilt_deg"], weather.facts["azimuth_deg"]) == (25, 0)
+
+
+def test_an_epw_with_two_records_an_hour(read):
+    head, row = epw().split("\n")[:5], "2001,6,13,{},{},?,20,0,0,0,0,0,0,0,0,0,0,0,0,0,0,3"
+    body = [row.format(hour, minute) for hour in (1, 2, 3) for minute in (30, 60)]
+    weather = read("weather", "\n".join([*head, *body]))
+    assert weather.step_hours == 0.5
+    assert weather.frame.index[0] == pd.Timestamp("2001-06-13")
+
+
+def test_blank_nights_are_dark_and_an_empty_column_is_left_out(read):
+    text = (PLAIN + rows("{t},{g},{c},")).replace(":00,0.0,", ":00,,")
+    weather = read("weather", text, SITE)
+    np.testing.assert_allclose(weather.frame.ghi_w_m2, DAYS.ghi_w_m2, atol=40)
+    assert "wind_m_s" not in weather.frame and "wind_10m has no values" in read.said

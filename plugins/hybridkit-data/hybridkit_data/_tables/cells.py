@@ -10,20 +10,26 @@ MISSING = frozenset(
 ) | {"<na>", "\\n", "null", "none", "nil", "missing", "no data"}
 
 _MONTHS = (
-    "jan ene gen",
-    "feb fev",
-    "mar mrz mrt maa",
-    "apr avr abr",
-    "may mai mag mei",
-    "jun juin giu",
-    "jul juil lug",
-    "aug aou ago",
-    "sep set",
-    "oct okt ott out",
-    "nov",
-    "dec dez dic",
+    "january januar januari janvier enero gennaio janeiro",
+    "february februar februari fevrier febrero febbraio fevereiro",
+    "march marz mrz maart mrt mars marzo marco",
+    "april aprile avril abril",
+    "may mai mei mayo maggio maio",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august augustus aout agosto",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
 )
-_MONTH_OF = {start: n for n, starts in enumerate(_MONTHS, 1) for start in starts.split()}
+_MONTH_OF = {
+    name[:length]: month
+    for month, names in enumerate(_MONTHS, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
 _SPACERS = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys(" \xa0\u202f\u2009'’"))
 _NUMBER = re.compile(
     r"[-+]?(\d+[.,]?\d*|[.,]\d+|\d{1,3}(,\d{2,3})*,\d{3}(\.\d*)?|\d{1,3}(\.\d{3})+(,\d*)?)"
@@ -76,8 +82,7 @@ def key_of(label: str) -> str:
 
 def month_of(word: str) -> int | None:
     """The number of a month named in a western European language."""
-    key = key_of(word)
-    return (_MONTH_OF.get(key[:4]) or _MONTH_OF.get(key[:3])) if key.isalpha() else None
+    return _MONTH_OF.get(key_of(word))
 
 
 def is_counter(numbers: list[float]) -> bool:

@@ -49,7 +49,8 @@ def read_time(
     stamped = [n for n in range(len(sheet.names)) if sheet.kind(n) is Kind.STAMP]
     if len(sheet.cells) == 24:  # 0-1, 1-2 and so on name hours, not dates
         stamped = [n for n in stamped if not re.fullmatch(r"00? ?- ?0?1", sheet.cells[0, n])]
-    stamped.sort(key=lambda n: bool(re.search(ENDING, sheet.names[n].lower())))
+    # Of several stamps, take the start before the end, and UTC before the clock on the wall.
+    stamped.sort(key=lambda n: bool(re.search(f"{ENDING}|local_time", sheet.names[n].lower())))
     if chosen is not None:
         stamped = [sheet.find(chosen), *stamped]
     used = [*dict.fromkeys([*stamped, *parts.values()])]
@@ -134,9 +135,11 @@ def _from_parts(source: Source, parts: dict[str, int]) -> Written | None:
     year = np.full_like(day, LEAP_YEAR if leap else COMMON_YEAR)
     has_year = False
     if "year" in parts:
-        stated = _whole(source, parts["year"], 0, 2200, "a year")
-        # Made-up years, such as 0 or 1, only say that the year is typical.
-        has_year = bool(stated.min() >= 1800)
+        stated = _whole(source, parts["year"], 0, 9999, "a year")
+        # Made-up years, such as 1 or 9999, only say that the year is typical.
+        usual = (stated >= 1800) & (stated <= 2200)
+        refuse_first(sheet, parts["year"], ~usual & usual.any(), "is not a year.")
+        has_year = bool(usual.all())
         year = stated if has_year else year
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1)

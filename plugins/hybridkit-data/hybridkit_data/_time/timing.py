@@ -253,9 +253,12 @@ def _to_starts(
 
 
 def _has_mixed_years(starts: Integers) -> bool:
-    """A typical year is made of whole months, each from a year of its own."""
-    months = np.unique(starts.view("datetime64[s]").astype("datetime64[M]")).astype(np.int64)
-    return len(months) == len(set(months % 12)) == 12 and bool(np.ptp(months) > 11)
+    """Whether rows from several years make up one: all twelve months, and no time of year twice."""
+    if np.ptp(starts) < 367 * DAY:
+        return False
+    folded = np.unique(_in_one_year(starts))
+    months = np.unique(folded.view("datetime64[s]").astype("datetime64[M]"))
+    return len(months) == 12 and len(folded) == len(np.unique(starts))
 
 
 def _in_one_year(starts: Integers) -> Integers:

@@ -10,7 +10,8 @@ _LIGHT = "(solar)?(irradiance|irradiation|radiation|rad|insolation)"
 _HEIGHT = r"(at)?(\d+m?)?"
 _NAMES = {
     "ghi": (
-        rf"ghi|gh|ghor|globhor|hhm|allskysfcswdwn|swgdn|radiationsurface|ssrd|solar|globalstrahlung"
+        rf"ghi|gh|ghor|globhor|hhm|allskysfcswdwn|swgdn|ssrd|solar|globalstrahlung"
+        r"|(radiation|irradiance)surface"
         rf"|shortwaveradiation(sum|instant)?|global(horizontal)?({_LIGHT})?|(daily)?{_LIGHT}"
     ),
     "dni": rf"dni|dn|gbn|beam|allskysfcswdni|(direct|beam)normal({_LIGHT})?(instant)?",
@@ -42,6 +43,8 @@ def find_columns(reader: WeatherFile, source: Source) -> dict[str, list[int]]:
             for column in sheet.matching(rf"(mean|avg|average)?({pattern})(mean|avg)?")
             if column not in taken and sheet.kind(column) is not Kind.TEXT
         ]
+        # Open-Meteo offers each irradiance both as a mean and as an instant.
+        found = [column for column in found if "instant" not in sheet.keys[column]] or found
         if role == "wind":
             found = _at_best_height(reader, source, found or sheet.matching("wsc"))
         if len(found) > 1:
