@@ -1,6 +1,7 @@
 """Prints the figures of docs/papers.md. Name papers, as in `papers.py fu rouhani`, to choose."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -18,10 +19,11 @@ def load(name, overrides=None):
 
 def run(name):
     """The result of the command line, whose time is printed."""
-    start = time.perf_counter()
+    start, before = time.perf_counter(), os.times()
     command = [sys.executable, "-m", "hybridkit", "run", str(STUDIES / f"{name}.toml"), "--json"]
     document = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-    print(f"\n{name}: hybridkit run takes {time.perf_counter() - start:.1f} s")
+    cpu = sum(os.times()[2:4]) - sum(before[2:4])
+    print(f"\n{name}: hybridkit run takes {time.perf_counter() - start:.1f} s, {cpu:.1f} s of CPU")
     return document
 
 
@@ -104,6 +106,11 @@ def rouhani():
     }
     study, _ = compare("rouhani-ga", table_3, *keys, hours)
     show("ours", study, run("rouhani-pso"), *keys)
+    for name in ("rouhani-ga", "rouhani-pso"):
+        found = [
+            load(name, {"search.seed": seed}).optimize().metrics["lce"] for seed in range(1, 6)
+        ]
+        print(f"  {name}, seeds 1 to 5: lce {min(found):.4f} to {max(found):.4f}")
     study = study.replace({"search.optimizer": "auto"})
     for label, change in {
         "a battery of at most 22 kWh": {"components.battery.capacity_kwh.max": 22},
