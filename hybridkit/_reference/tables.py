@@ -11,8 +11,10 @@ from hybridkit._data import Place, Table
 from hybridkit._engine.demand import Demand, Reserve
 from hybridkit._parameters import parameter
 from hybridkit._registry import DEFAULTS
+from hybridkit._scenarios.settings import Scenarios
 from hybridkit._search.settings import Search
 from hybridkit._study.assembly import Heading
+from hybridkit._sweep.plan import Sweep
 
 
 @frozen
@@ -57,5 +59,7 @@ TABLES: dict[str, tuple[str, tuple[type, ...]]] = {
     "dispatch": ("[dispatch]", (DispatchKeys, Strategy)),
     "reserve": ("[reserve]", (Reserve,)),
     "search": ("[search]", (Search,)),
+    "sweep": ("[sweep]", (Sweep,)),
+    "scenarios": ("[scenarios]", (Scenarios,)),
 }
 """By name: where the table stands, and the classes of its keys. The first describes it."""

@@ -189,7 +189,7 @@ def _of_table(name: str) -> Topic:
         where=where,
         description=description(models[0]),
         unit="",
-        keys=[attrs.evolve(key, shared=False) for model in models for key in _keys(model)],
+        keys=[attrs.evolve(key, shared=False) for model in models for key in keys_of(model)],
     )
 
 
@@ -203,11 +203,11 @@ def _of_offer(offer: Offer) -> Topic:
         where=where.format(name),
         description=description(offer.model),
         unit=offer.model.unit if issubclass(offer.model, Metric) else "",
-        keys=list(_keys(offer.model)),
+        keys=list(keys_of(offer.model)),
     )
 
 
-def _keys(model: type, prefix: str = "", around: tuple[type, ...] = ()) -> Iterator[Key]:
+def keys_of(model: type, prefix: str = "", around: tuple[type, ...] = ()) -> Iterator[Key]:
     common = parameters(Component) if issubclass(model, Component) else {}
     for name, declared in parameters(model).items():
         yield Key(name=prefix + name, declared=declared, shared=common.get(name) == declared)
@@ -217,4 +217,4 @@ def _keys(model: type, prefix: str = "", around: tuple[type, ...] = ()) -> Itera
                 inner = union_members(arguments[-1])[0]
                 joint = ".NAME." if len(arguments) == 2 else "[]."
             if is_table(inner) and inner not in (Cost, model, *around):  # Cost has its own topic.
-                yield from _keys(inner, prefix + name + joint, (*around, model))
+                yield from keys_of(inner, prefix + name + joint, (*around, model))

@@ -1,0 +1,1 @@
+"""What `hybridkit new-plugin` copies. Each module is a working plugin, with a model `Starter`."""

@@ -1,0 +1,39 @@
+"""A cost model for hybridkit."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from attrs import frozen
+
+import hybridkit as hk
+
+HYBRIDKIT_API = 1
+
+
+@frozen
+class Starter(hk.CostModel):
+    """The cost of a mean year: straight-line depreciation, insurance, upkeep and bills."""
+
+    unit: ClassVar[str] = "money/year"
+
+    insurance_per_year: float = hk.parameter(
+        "Premium as a share of the investment", default=0.01, minimum=0, maximum=1
+    )
+
+    # Each number may be an array over designs, so use NumPy, not `if`.
+
+    def costs(
+        self, account: hk.Account, years: Sequence[hk.Account], economics: hk.Economics
+    ) -> hk.Totals:
+        assets = account.assets
+        return {
+            "depreciation": sum(asset.investment * asset.wear_per_year for asset in assets),
+            "insurance": sum(asset.investment * self.insurance_per_year for asset in assets),
+            "upkeep": sum(asset.upkeep_per_year for asset in assets),
+            "bills": sum(account.bills.values()),
+        }
+
+
+@hk.hookimpl
+def hybridkit_cost_models() -> dict[str, type[hk.CostModel]]:
+    return {"starter": Starter}

@@ -1,0 +1,25 @@
+"""A dispatch strategy for hybridkit."""
+
+from attrs import frozen
+
+import hybridkit as hk
+
+HYBRIDKIT_API = 1
+
+
+@frozen
+class Starter(hk.Strategy):
+    """The stores serve the load down to a reserve, which they keep for what the sources cannot."""
+
+    reserve_soc: float = hk.parameter("State of charge to keep", default=0.4, minimum=0, maximum=1)
+
+    # This is step code: each number may be an array over designs, so use NumPy, not `if`.
+
+    def dispatch(self, bus: hk.Bus, now: hk.Step) -> hk.SetPoints:
+        free_kw = sum(store.discharge_down_to(self.reserve_soc) for store in bus.stores)
+        return bus.balance(bus.split(bus.net_kw - free_kw))
+
+
+@hk.hookimpl
+def hybridkit_dispatch() -> dict[str, type[hk.Strategy]]:
+    return {"starter": Starter}
