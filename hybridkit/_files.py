@@ -3,6 +3,7 @@
 import hashlib
 import importlib.util
 import os
+import time
 import uuid
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,6 +11,8 @@ from pathlib import Path
 from hybridkit._errors import InputError
 
 MAX_FILE_BYTES = 256 * 2**20
+IMPORTED_AT = time.time()
+"""Code in a file that has changed since then may not be the code that this process runs."""
 
 
 class Files:
@@ -20,10 +23,23 @@ class Files:
         self.folder = folder
         self.contents = dict(contents or {})
 
+    def copy(self) -> "Files":
+        """For a variant of the study: what that goes on to read is not kept here."""
+        return Files(self.folder, self.contents)
+
     def read(self, name: str) -> bytes:
-        if name not in self.contents:
-            self.contents[name] = read_bytes(self._path(name), name)
+        self.contents[name] = self.peek(name)
         return self.contents[name]
+
+    def peek(self, name: str) -> bytes:
+        """Read a file without keeping it."""
+        return self.contents[name] if name in self.contents else read_bytes(self._path(name), name)
+
+    def exists(self, name: str) -> bool:
+        try:
+            return name in self.contents or self._path(name).is_file()
+        except (OSError, ValueError):
+            return False
 
     def sha256(self, name: str) -> str:
         return hashlib.sha256(self.read(name)).hexdigest()

@@ -9,14 +9,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from attrs import evolve
 
 from hybridkit._bounds.relaxation import StudyRelaxation
-from hybridkit._engine.evaluator import Designs, Evaluator
+from hybridkit._engine.evaluator import BatchOutcome, Designs, Evaluator
 from hybridkit._engine.simulator import Engine
 from hybridkit._errors import InputError, collecting, located, warn
 from hybridkit._files import Files
 from hybridkit._registry import DEFAULTS, registry
 from hybridkit._result import RESULT_FORMAT, Result
+from hybridkit._scenarios import figures as scenario_figures
+from hybridkit._scenarios.ensemble import Ensemble
 from hybridkit._search.driver import Searched, run_search
 from hybridkit._search.problem import Problem, Progress
 from hybridkit._search.variables import Variable
@@ -25,6 +28,7 @@ from hybridkit._study import document
 from hybridkit._study.assembly import Assembly
 from hybridkit._study.designs import base_design, checked_designs, described
 from hybridkit._study.source import flattened, overridden, read_toml
+from hybridkit._sweep.plan import Plan
 
 
 def load(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> "Study":
@@ -67,6 +71,11 @@ class Study:
             )
             if assembly.economics and assembly.economics.base_case:
                 self._base_design()
+            self._ensemble = None
+            if "scenarios" in self._tables:
+                self._ensemble = Ensemble(assembly, lambda each: self._open(each, files, ""))
+            if "sweep" in self._tables:
+                Plan(self._tables, files.copy())
 
     @property
     def name(self) -> str:
@@ -84,7 +93,7 @@ class Study:
     def replace(self, overrides: Mapping[str, Any]) -> "Study":
         """A study with the values at these dotted keys replaced, or removed where None."""
         with located(self._label):
-            return self._open(overridden(self._tables, overrides), self._files, self._label)
+            return self._open(overridden(self._tables, overrides), self._files.copy(), self._label)
 
     def evaluate(
         self,
@@ -97,7 +106,7 @@ class Study:
         """A row of metrics for each design. Columns of `designs` are keys like "pv.rated_kw".
 
         Naming `metrics` saves computing the others. `engine="direct"` runs the step code as
-        plain NumPy, which is slow and easy to debug.
+        plain NumPy, which is slow and easy to debug. With scenarios, each value is their mean.
         """
         with self._working(self._warnings):
             try:
@@ -110,7 +119,7 @@ class Study:
             if not len(frame):
                 return pd.DataFrame(columns=list(names or ()), dtype=float)
             columns = self._checked({str(key): frame[key].to_numpy() for key in frame})
-            found = self._evaluator.evaluate(columns, len(frame), names, threads, _engine(engine))
+            found = self._judge.evaluate(columns, len(frame), names, threads, _engine(engine))
         return pd.DataFrame(found, index=frame.index)
 
     def simulate(
@@ -119,6 +128,7 @@ class Study:
         """Simulate one design: values by dotted key, or by component as in `Result.design`."""
         warnings = list(self._warnings)
         with self._working(warnings):
+            self._tell_of_sweep("simulates")
             flat = flattened(dict(design if design is not None else {}))
             return self._result(flat, None, warnings, _engine(engine))
 
@@ -127,28 +137,17 @@ class Study:
 
         `progress` is called with the evaluations so far, those expected, and the best objective.
         """
-        warnings, assembly = list(self._warnings), self._assembly
+        warnings = list(self._warnings)
         with self._working(warnings):
-            optimizer = assembly.optimizer()
-            for goal in assembly.search.objectives:
-                with located("search"):
-                    assembly.metric(goal.metric)
-            problem = Problem(
-                assembly.variables,
-                assembly.search,
-                lambda designs, size, names: self._evaluator.evaluate(
-                    designs, size, names, threads
-                ),
-                assembly.families,
-                progress,
-                cache(
-                    lambda: StudyRelaxation(
-                        self._evaluator, assembly.variables, assembly.search, threads
-                    )
-                ),
-            )
-            searched = run_search(problem, optimizer)
+            self._tell_of_sweep("sizes")
+            searched = self._search(threads, progress)
             return self._result(searched.design, searched, warnings, "fused", threads)
+
+    def sweep(self, vary: Mapping[str, Any] | None = None, **arguments: Any) -> pd.DataFrame:
+        """Run variants of the study, and give a row for each, as `hybridkit.sweep` does."""
+        from hybridkit._sweep.api import sweep
+
+        return sweep(self, vary, **arguments)
 
     def __repr__(self) -> str:
         components = ", ".join(self._assembly.system.components)
@@ -162,6 +161,36 @@ class Study:
         with located(self._label), collecting(warnings):
             yield
 
+    @property
+    def _judge(self) -> Ensemble | Evaluator:
+        return self._ensemble or self._evaluator
+
+    def _tell_of_sweep(self, does: str) -> None:
+        if "sweep" in self._tables:
+            warn(f"This {does} the base case only. For the cases of [sweep], use hybridkit sweep.")
+
+    def _search(self, threads: int | None, progress: Progress | None) -> Searched:
+        assembly = self._assembly
+        optimizer = assembly.optimizer()
+        for goal in assembly.search.objectives:
+            with located("search"):
+                assembly.metric(goal.metric)
+        if self._ensemble:
+            return run_search(self._ensemble.problem(threads, progress), optimizer)
+        problem = Problem(
+            assembly.variables,
+            assembly.search,
+            lambda designs, size, names: self._evaluator.evaluate(designs, size, names, threads),
+            assembly.families,
+            progress,
+            cache(
+                lambda: StudyRelaxation(
+                    self._evaluator, assembly.variables, assembly.search, threads
+                )
+            ),
+        )
+        return run_search(problem, optimizer)
+
     def _checked(self, designs: Designs) -> Designs:
         return checked_designs(self._assembly.system, self._assembly.variables, designs)
 
@@ -173,6 +202,21 @@ class Study:
         assembly = self._assembly
         return base_design(assembly.system, assembly.variables, assembly.economics)
 
+    def _outcome(self, design: Mapping[str, Any], engine: Engine) -> BatchOutcome:
+        columns = self._columns([design])
+        ((_, outcome),) = self._evaluator.map(columns, 1, lambda found: found, None, 1, engine)
+        return outcome
+
+    def _figures(self, outcome: BatchOutcome, brief: bool) -> dict[str, Any]:
+        assembly = self._assembly
+        figures = document.figures(assembly, self._evaluator, outcome)
+        if base_case := None if brief else document.base_case(self._evaluator):
+            base_case["design"] = described(assembly.system, self._base_design())
+        return figures | {
+            "limits": document.limits(assembly.search, outcome),
+            "base_case": base_case,
+        }
+
     def _result(
         self,
         design: Mapping[str, Any],
@@ -181,43 +225,75 @@ class Study:
         engine: Engine,
         threads: int | None = None,
     ) -> Result:
-        assembly, system = self._assembly, self._assembly.system
         simulated = self._evaluator.simulate(self._columns([design]), engine)
-        outcome = simulated.outcome
-        content = {
+        content = self._document(design, searched, simulated.outcome, warnings, engine, threads)
+        series = pd.DataFrame(simulated.series, index=self.site.times.rename("time")) + 0.0
+        return Result(document.plain(content), series)
+
+    def _case(self, design: Mapping[str, Any] | None, threads: int) -> dict[str, Any]:
+        """A result for a sweep: no series, and no other designs but those of a front."""
+        warnings, assembly, searched = list(self._warnings), self._assembly, None
+        with self._working(warnings):
+            if design is None and (assembly.variables or assembly.economics):
+                searched = self._search(threads, None)
+                searched = evolve(searched, kept={"front": searched.kept["front"]})
+            design = searched.design if searched else design or {}
+            outcome = self._outcome(design, "fused")
+            content = self._document(
+                design, searched, outcome, warnings, "fused", threads, brief=True
+            )
+        return document.plain(content)
+
+    def _document(
+        self,
+        design: Mapping[str, Any],
+        searched: Searched | None,
+        outcome: BatchOutcome,
+        warnings: list[str],
+        engine: Engine,
+        threads: int | None,
+        brief: bool = False,
+    ) -> dict[str, Any]:
+        assembly = self._assembly
+        if self._ensemble:
+            figures = scenario_figures.over_scenarios(self._ensemble, design, engine, brief)
+            if searched:
+                figures["scenarios"] |= scenario_figures.compared(self._ensemble, searched, threads)
+        else:
+            figures = self._figures(outcome, brief) | {"scenarios": None}
+        energy = document.plain(figures["energy"])
+        unmet = energy["unmet_kwh"] / energy["load_kwh"]
+        if searched and unmet > 0.5 and not assembly.search.subject_to:
+            warn(
+                f"This design leaves {unmet:.0%} of the load unmet. "
+                "Add a limit in search.subject_to."
+            )
+        return {
             "format": RESULT_FORMAT,
             "status": searched.status if searched else "simulated",
             "name": assembly.heading.name,
             "currency": assembly.heading.currency,
-            "design": described(system, design),
-            **document.figures(assembly, self._evaluator, outcome),
-            "limits": document.limits(assembly.search, outcome),
-            "base_case": document.base_case(self._evaluator),
+            "design": described(assembly.system, design),
+            **figures,
             "search": searched and searched.summary | self._kept(searched, threads),
             "warnings": warnings,
             **document.provenance(assembly),
             "versions": registry().versions(),
         }
-        if content["base_case"]:
-            content["base_case"]["design"] = described(system, self._base_design())
-        unmet = float(outcome.energy["unmet_kwh"][0] / np.mean(outcome.energy["load_kwh"]))
-        if searched and unmet > 0.5 and not assembly.search.subject_to:
-            warn(
-                f"This design leaves {unmet:.0%} of the load unmet. Add a limit in search.subject_to."
-            )
-        series = pd.DataFrame(simulated.series, index=system.site.times.rename("time")) + 0.0
-        return Result(document.plain(content), series)
 
     def _kept(self, searched: Searched, threads: int | None) -> dict[str, Any]:
         """The other designs that the search kept, with their main metrics."""
         search, system = self._assembly.search, self._assembly.system
         designs = [design for group in searched.kept.values() for design in group]
+        if not designs:
+            return {name: [] for name in searched.kept}
         columns = self._columns(designs)
-        found = self._evaluator.evaluate(columns, len(designs), None, threads)
-        if worst := [g.metric for g in search.constraints if g.metric not in found]:
-            found |= self._evaluator.evaluate(columns, len(designs), worst, threads)
+        constraints = self._ensemble.constraints if self._ensemble else search.constraints
+        found = self._judge.evaluate(columns, len(designs), None, threads)
+        if worst := [g.metric for g in constraints if g.metric not in found]:
+            found |= self._judge.evaluate(columns, len(designs), worst, threads)
         feasible = np.ones(len(designs), dtype=bool)
-        for goal in search.constraints:
+        for goal in constraints:
             feasible &= goal.sign * (found[goal.metric] - goal.limit) <= 0
         kept: dict[str, Any] = {}
         first = 0
@@ -226,7 +302,7 @@ class Study:
             if name == "sample":
                 wanted = {
                     *DEFAULTS["sampled_metrics"],
-                    *(g.metric for g in search.objectives + search.constraints),
+                    *(g.metric for g in search.objectives + constraints),
                 }
                 kept[name] = {key: list(found[key][rows]) for key in found if key in wanted}
                 kept[name]["feasible"] = feasible[rows].tolist()

@@ -1,1 +1,9 @@
 """Sweeps on a dask.distributed cluster."""
+
+import hybridkit as hk
+from hybridkit_dask._executor import Dask
+
+
+@hk.hookimpl
+def hybridkit_executors() -> dict[str, type[hk.Executor]]:
+    return {"dask": Dask}

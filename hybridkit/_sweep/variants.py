@@ -1,0 +1,105 @@
+"""Variants of a study: listed rows of overrides, times every combination of some keys' values."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hybridkit._data import Table
+from hybridkit._errors import InputError, suggest
+from hybridkit._study.source import TOP_KEYS, parse_value
+from hybridkit._study.values import shown
+
+Overrides = dict[str, Any]
+Rows = Table | tuple[Mapping[str, Any], ...] | None
+
+
+def dotted(table: Mapping[str, Any], whole: Callable[[Any], bool] = lambda _: False) -> Overrides:
+    """TOML reads `a.b = 1` as nested tables. A quoted key with a dot keeps its table whole."""
+    flat = {}
+    for key, value in table.items():
+        if isinstance(value, Mapping) and value and "." not in str(key) and not whole(value):
+            flat |= {f"{key}.{rest}": inner for rest, inner in dotted(value, whole).items()}
+        else:
+            flat[str(key)] = value
+    return flat
+
+
+def full_key(key: str) -> str:
+    """The key with the "components." that may be left out."""
+    return key if key.partition(".")[0] in TOP_KEYS else f"components.{key}"
+
+
+def lies_in(key: str, other: str) -> bool:
+    return f"{full_key(key)}.".startswith(f"{full_key(other)}.")
+
+
+def lists(vary: Mapping[str, Any]) -> dict[str, list[Any]]:
+    found = {}
+    for key, values in dotted(vary).items():
+        if not isinstance(values, list | tuple | range | np.ndarray | pd.Series | pd.Index):
+            raise InputError(f"{key} is {shown(values)}, but must be a list of values.")
+        if not len(values):
+            raise InputError(f"{key} has no values. List at least one.")
+        found[key] = [v.item() if isinstance(v, np.generic) else v for v in values]
+    return found
+
+
+class Variants:
+    def __init__(self, rows: Rows, vary: Mapping[str, Any]) -> None:
+        self.vary = lists(vary)
+        self._typed = isinstance(rows, Table)
+        self.columns: Mapping[str, Sequence[Any]] = {}
+        """The listed rows, by column. None leaves a key as the study has it."""
+        if isinstance(rows, Table):
+            self.columns = {name.strip(): cells for name, cells in rows.columns.items()}
+        elif rows:
+            flat = [dotted(row) for row in rows]
+            keys = dict.fromkeys(key for row in flat for key in row)
+            self.columns = {key: [row.get(key) for row in flat] for key in keys}
+        self.rows = len(next(iter(self.columns.values()), ()))
+        if rows is not None and not self.rows:
+            raise InputError("cases has no rows, or sets nothing. Give a row for each case.")
+
+    def __len__(self) -> int:
+        return max(self.rows, 1) * math.prod(map(len, self.vary.values()))
+
+    def __iter__(self) -> Iterator[Overrides]:
+        for row in range(max(self.rows, 1)):
+            listed = {
+                key: self._value(key, cells[row])
+                for key, cells in self.columns.items()
+                if cells[row] is not None
+            }
+            for values in itertools.product(*self.vary.values()):
+                yield listed | dict(zip(self.vary, values, strict=True))
+
+    def _value(self, key: str, cell: Any) -> Any:
+        """A cell of a file may hold a list, a table, true or false, as TOML writes them."""
+        if key == "name":
+            return str(cell)
+        if not self._typed or not isinstance(cell, str) or key.startswith("_"):
+            return cell
+        if cell.lower() in ("true", "false"):
+            return cell.lower() == "true"
+        return parse_value(cell) if cell.startswith(("[", "{")) else cell
+
+
+def check_keys(keys: Sequence[str], tables: Mapping[str, Any], apart: bool = False) -> None:
+    """Refuse keys that lead nowhere and, unless they are set `apart`, that undo one another."""
+    components = tables.get("components")
+    known = [*TOP_KEYS, *(components if isinstance(components, Mapping) else ())]
+    known += [key.split(".")[1] for key in keys if key.startswith("components.")]
+    for index, key in enumerate(keys):
+        first = key.partition(".")[0]
+        if first not in known:
+            raise InputError(f"{key}: {first} is no table or component. {suggest(first, known)}")
+        if first in ("sweep", "format"):
+            raise InputError(f"{key} cannot be varied. Remove it.")
+        for earlier in keys[:index]:
+            if lies_in(earlier, key) and (not apart or lies_in(key, earlier)):
+                remedy = "Keep one" if lies_in(key, earlier) else f"Put {key} first"
+                raise InputError(f"{key} would overwrite {earlier}. {remedy}.")
