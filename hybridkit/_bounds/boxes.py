@@ -16,7 +16,7 @@ from hybridkit._search.settings import Search
 
 MARGIN = 1e-8
 """The share by which floors are lowered, for rounding."""
-_HALVINGS = 36
+_HALVINGS = 24
 
 
 class Boxes:

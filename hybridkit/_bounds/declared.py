@@ -1,12 +1,14 @@
 """Whether a model's declaration was made for the code that it really runs."""
 
 import inspect
+from functools import lru_cache
 
 import attrs
 
 _HARMLESS = frozenset({"check", "details", "unit"})
 
 
+@lru_cache(maxsize=1024)
 def declares(model: type, method: str, contract: type) -> bool:
     """Whether it defines the method, or inherits it together with all that it speaks of."""
     author = next(parent for parent in model.__mro__ if method in vars(parent))

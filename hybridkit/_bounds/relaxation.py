@@ -33,6 +33,7 @@ class StudyRelaxation:
         self._variables, self._search, self._threads = variables, search, threads
         self._books = Books(evaluator, _simulated_years(evaluator, variables))
         self._parts = [Part(self._books, name, variables) for name in evaluator.system.components]
+        self.steps = self._books.years * len(evaluator.system.site.times)
 
     @cached_property
     def roles(self) -> Sequence[Role]:

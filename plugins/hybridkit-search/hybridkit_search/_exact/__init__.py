@@ -35,7 +35,8 @@ class Exact(hk.Optimizer):
 def prove(problem: hk.Problem, max_evaluations: int) -> hk.Finding:
     """Go on from the problem's best design, for at most so many further simulations.
 
-    The work on bounds is limited in proportion. Running out of budget is not an exception here.
+    A design with more steps than an hourly year counts in proportion. It gives up early if a
+    sample shows that it would need more. Running out of budget is not an exception here.
     """
     if problem.designs is None or problem.objective_count > 1:
         return hk.Finding()
@@ -46,7 +47,8 @@ def prove(problem: hk.Problem, max_evaluations: int) -> hk.Finding:
             if problem.designs > max_evaluations:
                 return hk.Finding()
         else:
-            return Tree(problem, relaxation, max_evaluations).search()
+            years = max(relaxation.steps / hk.HOURS_PER_YEAR, 1.0)
+            return Tree(problem, relaxation, max_evaluations // years).search()
     try:
         return Exhaustive().search(problem)
     except hk.BudgetSpent:

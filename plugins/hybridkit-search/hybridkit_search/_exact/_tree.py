@@ -17,6 +17,7 @@ _SMALLEST_LEAF, _LARGEST_LEAF = 2, 64
 _FEW_FOR_A_SETTING = 256
 """Fewer designs than this are simulated sooner than bounds are prepared for their settings."""
 _BOUNDS_PER_EVALUATION = 2
+_SAMPLE = 128
 _POPULATION, _GENERATIONS_PER_VARIABLE = 64, 6
 
 
@@ -24,7 +25,7 @@ class Tree:
     def __init__(
         self, problem: hk.Problem, relaxation: hk.Relaxation, allowance: float = math.inf
     ) -> None:
-        """It gives up after `allowance` further simulations, or once it is sure to need more."""
+        """It gives up after `allowance` further simulations, or if a forecast says it needs more."""
         self.problem, self.relaxation, self.allowance = problem, relaxation, allowance
         self.last = problem.evaluations + allowance
         roles = np.array(relaxation.roles)
@@ -41,6 +42,8 @@ class Tree:
         try:
             if self.problem.best is None:
                 self._seed()
+            if self.allowance < math.inf and not self._within_reach():
+                return hk.Finding()
             while len(self.open) and self._advance():
                 pass
         except hk.BudgetSpent:
@@ -71,9 +74,9 @@ class Tree:
 
     def _advance(self) -> bool:
         """Simulate or halve the most promising boxes. False if the allowance is at its end."""
-        self.problem.evaluate(np.empty((0, len(self.sizes))))  # Heeds the clock and Ctrl-C.
+        self._heed_budget()
         boxes = self.open = self.open[self.open.bound < self._to_beat()]
-        if self._hopeless():
+        if self.bounded > 2 * _BOUNDS_PER_EVALUATION * self.allowance:
             return False
         rank = boxes.counts if len(boxes) > _MOST_OPEN else boxes.bound
         chosen = np.zeros(len(boxes), dtype=bool)
@@ -87,14 +90,28 @@ class Tree:
         self.open = boxes[~chosen | waiting] + self._branch(boxes[chosen & ~leaves])
         return True
 
-    def _hopeless(self) -> bool:
-        if self.bounded > _BOUNDS_PER_EVALUATION * self.allowance:
-            return True
+    def _within_reach(self) -> bool:
+        """Forecast the work, by following a random sample of the boxes down the tree."""
         if not self.worth_bounding:
-            return bool(self.open.counts.sum() > self.last - self.problem.evaluations)
-        # Small boxes that bounds have failed to rule out will mostly have to be simulated.
-        counts = self.open.counts
-        return bool(counts[counts <= 8].sum() > 4 * (self.last - self.problem.evaluations))
+            return bool(self.open.counts.sum() <= self.allowance)
+        boxes, weight, simulations, bounds = self.open, 1.0, 0.0, 0.0
+        while len(boxes):
+            self._heed_budget()
+            leaves = self._is_leaf(boxes)
+            simulations += weight * boxes.counts[leaves].sum()
+            bounds += weight * 2 * (~leaves).sum()
+            if max(simulations, bounds / _BOUNDS_PER_EVALUATION) > self.allowance:
+                return False
+            boxes = self._branch(boxes[~leaves])
+            if weight == 1 and not simulations:  # Nothing has been left out, so the work counts.
+                self.open = boxes
+            if len(boxes) > _SAMPLE:
+                weight *= len(boxes) / _SAMPLE
+                boxes = boxes[self.problem.rng.choice(len(boxes), _SAMPLE, replace=False)]
+        return True
+
+    def _heed_budget(self) -> None:
+        self.problem.evaluate(np.empty((0, len(self.sizes))))
 
     def _is_leaf(self, boxes: Boxes) -> Any:
         if not self.worth_bounding:
