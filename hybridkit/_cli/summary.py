@@ -59,6 +59,11 @@ def print_summary(document: Document) -> None:
         gap = f"; at most {search['gap']:.2%} from the optimum" if search["gap"] else ""
         effort = f"{search['evaluations']:,} designs in {search['seconds']:.1f} s"
         console.print(Text(f"{search['optimizer']} simulated {effort}{gap}"))
+    if document.get("scenarios"):
+        from hybridkit._scenarios.terminal import scenarios_summary
+
+        console.print()
+        console.print(scenarios_summary(document))
     for part in (_design, _costs, _energy, _metrics, _choices):
         if (made := part(document)) is not None:
             console.print()
@@ -123,10 +128,13 @@ def _unit(document: Document, metric: str) -> str:
 def _metrics(document: Document) -> Table:
     notes: dict[str, list[str]] = {}
     for limit in document["limits"]:
-        name, _, year = limit["metric"].rpartition(".")
-        name = name if name in document["metrics"] else limit["metric"]
+        name = max(
+            (n for n in document["metrics"] if f"{limit['metric']}.".startswith(f"{n}.")), key=len
+        )
         bound = f"max {limit['max']:g}" if "max" in limit else f"min {limit['min']:g}"
-        worst = f", {year} year {number(limit['value'])}" if name != limit["metric"] else ""
+        worst = (
+            f" on {limit['metric']} = {number(limit['value'])}" if name != limit["metric"] else ""
+        )
         notes.setdefault(name, []).append(
             f"{bound}{worst}: {'holds' if limit['holds'] else 'BROKEN'}"
         )

@@ -95,6 +95,8 @@ class Bus:
     renewable_kw: Value
     ordinary_kw: Value
     """The part of demand that is not critical, and is shed first."""
+    load_scale: Value = 1.0
+    """Turns a value of `site.load_kw` into demand in this year, as a forecast needs."""
     stores: Sequence[Store]
     sources: Sequence[Source]
     _merit_order: bool

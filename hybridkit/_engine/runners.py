@@ -22,6 +22,8 @@ StepMaker = Callable[[Mapping[str, Value]], Stepping]
 LANES = 16
 """Designs in a block: enough to hide the latency of a step, and few enough to stay in registers."""
 _MIN_DESIGN_STEPS_PER_THREAD = 200_000
+_REPEATABLE: set[int] = set()
+"""The steps that have been seen to record alike twice."""
 
 
 @frozen(eq=False, kw_only=True)
@@ -151,10 +153,13 @@ class Fused:
     """Records the step once, and runs it as machine code. Raises if it cannot be recorded."""
 
     def __init__(self, make_step: StepMaker, job: Job) -> None:
-        self.recording, again = _Recording(make_step, job), _Recording(make_step, job)
-        same_steps = again.graph.nodes == self.recording.graph.nodes
-        if not same_steps or not np.array_equal(again.constants, self.recording.constants):
-            raise Unrecordable("does something else each time, so it keeps state or draws lots")
+        self.recording = _Recording(make_step, job)
+        nodes = self.recording.graph.nodes
+        if (shape := hash(tuple(nodes))) not in _REPEATABLE:
+            again = _Recording(make_step, job)
+            if again.graph.nodes != nodes or (again.constants != self.recording.constants).any():
+                raise Unrecordable("does something else each time, so it keeps state or draws lots")
+            _REPEATABLE.add(shape)
         self._kernels: dict[bool, tuple[Callable[..., None], Array]] = {}
 
     def run(self, job: Job) -> dict[Key, Array]:

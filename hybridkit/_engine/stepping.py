@@ -60,6 +60,7 @@ class Stepping:
             net_kw=demand_kw - wiring.renewable_kw,
             renewable_kw=wiring.renewable_kw,
             ordinary_kw=(load - critical) * per_load_kw,
+            load_scale=self.scales[LOAD] * per_load_kw,
             stores=felt_stores,
             sources=felt_sources,
             merit_order=self.system.strategy.merit_order,

@@ -219,3 +219,9 @@ def test_a_catalogue_keeps_text_as_text(read):
         "capital": [3200.5, None],
         "note": ["=A1", None],
     }
+
+
+@pytest.mark.parametrize("second", ["b", "2"])
+def test_a_row_named_like_a_unit_is_kept(read, second):
+    table = read("table", f"name,load.file\na,a.csv\n{second},b.csv\n")
+    assert table.columns["load.file"] == ["a.csv", "b.csv"]

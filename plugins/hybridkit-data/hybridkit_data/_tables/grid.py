@@ -95,15 +95,15 @@ def _delimiter(lines: list[str]) -> str:
     sample = [line[:10_000] for line in spread(lines)]
 
     def score(mark: str) -> tuple[int, int]:
-        rows = [next(csv.reader([line], delimiter=mark)) for line in sample]
+        rows = [next(csv.reader([line], delimiter=mark)) for line in sample if mark in line]
         rows = [row for row in rows if len(row) > 1]
         return sum(_is_whole_value(cell) for row in rows for cell in row), len(rows)
 
     scores = {mark: score(mark) for mark in "\t;|,"}
     best = max(scores, key=scores.__getitem__)
-    if best == "," and _is_one_column(lines):
-        return _ONE_COLUMN
     alone = sum(kind_of(line.strip('"')) is Kind.NUMBER for line in sample)
+    if best == "," and alone and _is_one_column(lines):
+        return _ONE_COLUMN
     if scores[best][1] > (0 if best == "," else alone) and (scores[best][0] or not alone):
         return best
     spaced = sum(kind_of(line.split()[-1]) is Kind.NUMBER for line in sample if line.split()[1:])

@@ -60,7 +60,10 @@ def find_list(name: str, grid: Grid) -> Sheet:
         header += all(kind_of(cell) not in VALUES for cell in cells[header + 1])
     names, first = [_tidy(cell) for cell in cells[header]], header + 1
     if first + 1 < len(cells) and _is_units(cells[first], cells[header]):
-        names, first = _with_units(cells[header], cells[first]), first + 1
+        # Units stand over numbers. Else it is a row whose name happens to be "a" or "m".
+        pairs = zip(cells[first], cells[first + 1], strict=True)
+        if all(is_unit(u) and kind_of(x) is not Kind.TEXT for u, x in pairs if u.strip(" -")):
+            names, first = _with_units(cells[header], cells[first]), first + 1
     return _sheet(name, grid, names, cells[first:], lines[first:], cells[:header])
 
 

@@ -21,6 +21,7 @@ _FORMS = {
     )
     for mark, other in _OTHER.items()
 }
+_BARE = re.compile(r"[-+.0-9]*")
 _LARGEST = 1e100
 _FLAGS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
@@ -28,9 +29,11 @@ _FLAGS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 def numbers(sheet: Sheet, column: int, decimal: str | None = None) -> Array:
     """The values of a column, with NaN where they are missing."""
     codes, distinct = pd.factorize(sheet.cells[:, column])
-    cells = [compact(cell) for cell in distinct]
+    cells = distinct.tolist()
+    if not (bare := _BARE.fullmatch("".join(cells))):
+        cells = [compact(cell) for cell in cells]
     mark = decimal or decimal_mark(sheet, column, cells)
-    if mark == "." and not re.search(r"[^-+.\d]", "".join(cells), re.ASCII):
+    if mark == "." and bare:
         with suppress(ValueError):  # the usual case, with nothing but plain numbers, at speed
             if np.abs(plain := np.array(cells, float)).max() < _LARGEST:
                 return plain[codes]

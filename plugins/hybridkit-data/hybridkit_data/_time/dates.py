@@ -1,8 +1,8 @@
 """Reads dates and times of day as people and spreadsheets write them."""
 
 import datetime as dt
+import hashlib
 import re
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -45,8 +45,21 @@ class Written:
     """Summer time was marked, and has been taken off."""
 
 
-@lru_cache(maxsize=2)
 def read_stamps(sheet: Sheet, column: int, day_first: bool | None) -> Written:
+    """The last few are kept by their text, as the files of many sites share their stamps."""
+    text = "\0".join([sheet.names[column], *sheet.cells[:, column].tolist()])
+    key = hashlib.sha256(text.encode(errors="replace")).digest(), day_first
+    if (written := _RECENT.get(key)) is None:
+        if len(_RECENT) >= 4:
+            _RECENT.clear()
+        written = _RECENT[key] = _parse_stamps(sheet, column, day_first)
+    return written
+
+
+_RECENT: dict[tuple[bytes, bool | None], Written] = {}
+
+
+def _parse_stamps(sheet: Sheet, column: int, day_first: bool | None) -> Written:
     codes, distinct = pd.factorize(sheet.cells[:, column])
     halves = [_halves(cell.strip()) for cell in distinct]
     date_codes, dates = pd.factorize(np.array([date for date, _ in halves], object))
