@@ -1,6 +1,11 @@
-"""What is kept of the designs that a search has seen. None of it grows with their number."""
+"""What is kept of the designs that a search has seen.
 
-from collections.abc import Callable
+Only the front can grow with their number. Nothing depends on how they came in batches, since
+that can depend on the clock, and a seed must repeat exactly.
+"""
+
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +15,8 @@ from hybridkit._data import Array
 
 KEPT_ALTERNATIVES = 40
 KEPT_SAMPLE = 1000
-_CELLS_PER_RANGE = 20
+_BLOCK = 4096
+_HISTORY_PER_DOUBLING = 32
 
 
 @frozen(eq=False)
@@ -28,10 +34,14 @@ class Seen:
         return Seen(self.x[rows], self.objectives[rows], self.violation[rows])
 
     def __add__(self, other: "Seen") -> "Seen":
+        return Seen.joined([self, other])
+
+    @staticmethod
+    def joined(parts: Sequence["Seen"]) -> "Seen":
         return Seen(
-            np.concatenate([self.x, other.x]),
-            np.concatenate([self.objectives, other.objectives]),
-            np.concatenate([self.violation, other.violation]),
+            np.concatenate([part.x for part in parts]),
+            np.concatenate([part.objectives for part in parts]),
+            np.concatenate([part.violation for part in parts]),
         )
 
     def ranked(self) -> "Seen":
@@ -45,50 +55,73 @@ class Seen:
 
 
 class Archive:
-    def __init__(self, cell: Array, objectives: int, mix: Callable[[Array], Any]) -> None:
-        """Designs within one `cell` of each coordinate are alike. `mix` labels each by a number."""
-        self._cell, self._mix = cell, mix
-        nothing = Seen(np.empty((0, len(cell))), np.empty((0, objectives)), np.empty(0))
-        self.leaders = self.mixes = self.front = self.sample = nothing
-        self._mix_labels = np.empty(0)
+    def __init__(self, apart: Array, objectives: int, mix: Callable[[Array], Any]) -> None:
+        """Designs are distinct if a coordinate differs by `apart`. `mix` labels designs."""
+        self._apart, self._mix = apart, mix
+        nothing = Seen(np.empty((0, len(apart))), np.empty((0, objectives)), np.empty(0))
+        self.best = nothing
         self.history: list[tuple[int, float]] = []
-        """The evaluations so far and the first objective, each time the best feasible improved."""
-        self._count, self._stride = 0, 1
+        """The evaluations so far and the first objective, as the best feasible design improved."""
+        self.leaders = self.mixes = self.front = self.sample = nothing
+        """These four lag behind until `settle` is called."""
+        self._waiting = [nothing]
+        self._mix_labels = np.empty(0)
+        self._count, self._settled, self._stride = 0, 0, 1
 
     @staticmethod
-    def cells(lower: Array, upper: Array, integer: Any) -> Array:
-        return np.where(integer, 1.0, (upper - lower) / _CELLS_PER_RANGE)
+    def distinct(lower: Array, upper: Array, integer: Any) -> Array:
+        """A twentieth of a continuous range; one step of a lattice, or more if it is very fine."""
+        span = upper - lower
+        return np.where(integer, np.maximum(span // 100, 1.0), span / 20)
 
     def add(self, seen: Seen) -> None:
-        self._add_leaders(seen)
-        self._add_mixes(seen)
-        if seen.objectives.shape[1] > 1:
-            self.front = _merged_front(self.front, _front(seen[seen.violation == 0]))
-        self.sample += seen[-self._count % self._stride :: self._stride]
-        while len(self.sample) > KEPT_SAMPLE:
-            self.sample, self._stride = self.sample[::2], self._stride * 2
+        rivals = seen[seen.no_worse_than(self.best, 0)] if len(self.best) else seen
+        if len(rivals):
+            self.best = (self.best + rivals).ranked()[:1]
+            self._add_history(seen)
         self._count += len(seen)
-        best = float(self.leaders.objectives[0, 0])
-        if self.leaders.violation[0] == 0 and (not self.history or best < self.history[-1][1]):
-            self.history.append((self._count, best))
+        self._waiting.append(seen)
+        if (waiting := self._count - self._settled) >= _BLOCK:
+            self.settle(waiting - waiting % _BLOCK)
+
+    def settle(self, count: int | None = None) -> None:
+        """Sort the waiting designs in. Doing so in large blocks keeps `add` cheap."""
+        waiting = Seen.joined(self._waiting)
+        count = len(waiting) if count is None else count
+        for first in range(0, count, _BLOCK):
+            seen = waiting[first : first + _BLOCK]
+            self._add_leaders(seen)
+            self._add_mixes(seen)
+            self._add_sample(seen)
+            if seen.objectives.shape[1] > 1:
+                self.front = _merged_front(self.front, seen[seen.violation == 0])
+            self._settled += len(seen)
+        self._waiting = [waiting[count:]]
+
+    def _add_history(self, seen: Seen) -> None:
+        """Of improvements within about 2% of the evaluations, only the last is kept."""
+        before = self.history[-1][1] if self.history else np.inf
+        values = np.where(seen.violation == 0, seen.objectives[:, 0], np.inf)
+        rows = np.flatnonzero(values < np.minimum.accumulate(np.append(before, values))[:-1])
+        for count, value in zip(
+            (self._count + 1 + rows).tolist(), values[rows].tolist(), strict=True
+        ):
+            if self.history and _period(self.history[-1][0]) == _period(count):
+                self.history.pop()
+            self.history.append((count, value))
 
     def _add_leaders(self, seen: Seen) -> None:
         if len(self.leaders) == KEPT_ALTERNATIVES:
             seen = seen[seen.no_worse_than(self.leaders, -1)]
         if len(seen):
-            both = (self.leaders + seen).ranked()
-            cells = np.floor(both.x / self._cell).tolist()
-            scores = np.column_stack([both.objectives, both.violation]).tolist()
-            taken: set[tuple[Any, ...]] = set()
-            rows = []
-            for row, (cell, score) in enumerate(zip(cells, scores, strict=True)):
-                marks = (("cell", *cell), ("score", *score))  # An equal score is the same system.
-                if taken.isdisjoint(marks):
-                    taken.update(marks)
-                    rows.append(row)
-                if len(rows) == KEPT_ALTERNATIVES:
-                    break
-            self.leaders = both[rows]
+            left, kept = (self.leaders + seen).ranked(), []
+            while len(left) and len(kept) < KEPT_ALTERNATIVES:
+                kept.append(first := left[:1])
+                # Designs that score exactly alike differ only in what is not built or not used.
+                scored = (left.objectives != first.objectives).any(axis=1)
+                apart = (np.abs(left.x - first.x) >= self._apart).any(axis=1)
+                left = left[apart & (scored | (left.violation != first.violation))]
+            self.leaders = Seen.joined(kept)
 
     def _add_mixes(self, seen: Seen) -> None:
         if len(self.mixes):
@@ -100,16 +133,31 @@ class Archive:
             self._mix_labels, rows = np.unique(self._mix(both.x), return_index=True)
             self.mixes = both[rows]
 
+    def _add_sample(self, seen: Seen) -> None:
+        self.sample += seen[-self._settled % self._stride :: self._stride]
+        while len(self.sample) > KEPT_SAMPLE:
+            self.sample, self._stride = self.sample[::2], self._stride * 2
 
-def _front(seen: Seen) -> Seen:
-    seen, kept = seen.ranked(), 0
-    while kept < len(seen):
-        survives = (seen.objectives < seen.objectives[kept]).any(axis=1)
-        survives[: kept + 1] = True
-        seen, kept = seen[survives], kept + 1
-    return seen
+
+def _period(count: int) -> int:
+    return int(math.log2(count) * _HISTORY_PER_DOUBLING)
 
 
 def _merged_front(old: Seen, new: Seen) -> Seen:
-    new = new[~(old.objectives[:, None] <= new.objectives).all(axis=2).any(axis=0)]
-    return old[~(new.objectives[:, None] <= old.objectives).all(axis=2).any(axis=0)] + new
+    new = new[~_matched(new, old)].ranked()
+    kept = 0
+    while kept < len(new):
+        survives = (new.objectives < new.objectives[kept]).any(axis=1)
+        survives[: kept + 1] = True
+        new, kept = new[survives], kept + 1
+    return old[~_matched(old, new)] + new
+
+
+def _matched(seen: Seen, others: Seen) -> Any:
+    """Whether one of the others is at least as good in every objective."""
+    matched = np.zeros(len(seen), dtype=bool)
+    for first in range(0, len(others), 64):
+        rows = np.flatnonzero(~matched)
+        pairs = zip(others.objectives[first : first + 64].T, seen.objectives[rows].T, strict=True)
+        matched[rows] = np.all([rival[:, None] <= own for rival, own in pairs], axis=0).any(axis=0)
+    return matched

@@ -36,7 +36,8 @@ def run_search(problem: Problem, optimizer: Optimizer) -> Searched:
     finding = _drive(problem, optimizer)
     if not problem.evaluations:
         raise PluginError(f"{introduce(type(optimizer))} evaluated no design.")
-    best = archive.leaders[:1]
+    archive.settle()
+    best = archive.best
     _tell_undefined(problem, best)
     feasible, goal = bool(best.violation[0] == 0), search.objectives[0]
     value = float(best.objectives[0, 0])
@@ -87,20 +88,25 @@ def _check_objectives(problem: Problem, optimizer: Optimizer) -> None:
     if problem.objective_count > 1 and not optimizer.multi_objective:
         able = [o.name for o in registry().offers("optimizer") if o.model.multi_objective]  # type: ignore[attr-defined]
         raise InputError(
-            f"search.optimizer: {problem._search.optimizer} serves one objective, and the study has "
-            f"{problem.objective_count}. Keep one, or choose from: {', '.join(able) or 'none here'}."
+            f"search.optimizer: {problem._search.optimizer} serves one objective, and the study "
+            f"has {problem.objective_count}. Keep one, or choose from: "
+            f"{', '.join(able) or 'none here'}."
         )
 
 
 def _drive(problem: Problem, optimizer: Optimizer) -> Finding:
     finding = None
     try:
-        with _gentle_interrupt(problem), located("search"), blaming(type(optimizer)):
-            with contextlib.suppress(BudgetSpent):
-                if problem.designs == 1:
-                    problem.evaluate(problem.lower[None])
-                    return Finding(proven=True)
-                finding = optimizer.search(problem)
+        with (
+            _gentle_interrupt(problem),
+            located("search"),
+            blaming(type(optimizer)),
+            contextlib.suppress(BudgetSpent),
+        ):
+            if problem.designs == 1:
+                problem.evaluate(problem.lower[None])
+                return Finding(proven=True)
+            finding = optimizer.search(problem)
     except KeyboardInterrupt:
         if not problem.evaluations:
             raise
@@ -144,11 +150,15 @@ def _tell_undefined(problem: Problem, best: Seen) -> None:
 
 
 def _warn_at_upper_ends(problem: Problem, best: Seen) -> None:
+    # The other parameters of a part that is not built may end anywhere.
+    sized = zip(problem.variables, best.x[0], strict=True)
+    unbuilt = tuple(f"{v.key.rpartition('.')[0]}." for v, x in sized if v.size and x == v.low == 0)
     for variable, x, low, high in zip(
         problem.variables, best.x[0], problem.lower, problem.upper, strict=True
     ):
         margin = 0.0 if variable.levels else 1e-3 * (high - low)
-        if variable.open_above and low < high <= x + margin:
+        at_end = variable.open_above and low < high <= x + margin
+        if at_end and not variable.key.startswith(unbuilt):
             warn(
                 f"{variable.key} is at the upper end of its range, {variable.high:g}. "
                 "A larger value may be better: raise its max."

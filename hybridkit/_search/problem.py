@@ -3,15 +3,17 @@
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
-from attrs import astuple, frozen
+from attrs import frozen
 
 from hybridkit._contracts.linear import Relaxation
 from hybridkit._data import Array
 from hybridkit._errors import InputError
 from hybridkit._search.archive import Archive, Seen
+from hybridkit._search.mixes import mix_labels, technologies
 from hybridkit._search.settings import Search
 from hybridkit._search.variables import Variable
 
@@ -35,7 +37,7 @@ class Scores:
     objectives: Array
     """A column for each objective, negated if maximised, and with the penalty if there is one."""
     violation: Array
-    """0 if every limit holds, or is paid for by a penalty. Else the sum of the relative breaches."""
+    """0 if every limit holds or is paid for by a penalty, else the sum of relative breaches."""
     margins: Array
     """A column for each limit: the relative breach, which is negative if there is room."""
 
@@ -48,11 +50,15 @@ class Scores:
 
     def __getitem__(self, rows: Any) -> "Scores":
         """The scores at a slice, a mask or a list of rows."""
-        return Scores(*(column[rows] for column in astuple(self, recurse=False)))
+        return Scores(self.x[rows], self.objectives[rows], self.violation[rows], self.margins[rows])
 
     def __add__(self, other: "Scores") -> "Scores":
-        pairs = zip(astuple(self, recurse=False), astuple(other, recurse=False), strict=True)
-        return Scores(*(np.concatenate(pair) for pair in pairs))
+        return Scores(
+            np.concatenate([self.x, other.x]),
+            np.concatenate([self.objectives, other.objectives]),
+            np.concatenate([self.violation, other.violation]),
+            np.concatenate([self.margins, other.margins]),
+        )
 
     def order(self) -> Any:
         """Rows from best to worst: by violation, then by the first objective."""
@@ -81,6 +87,9 @@ class Problem:
         """Whether each coordinate is an index, which `evaluate` rounds."""
         self.lower: Array = np.array([0.0 if v.levels else v.low for v in variables])
         self.upper: Array = np.array([v.levels - 1.0 if v.levels else v.high for v in variables])
+        self.technologies = technologies(variables, families or {})
+        """Those that a design may leave out. Each lists its components (several in a catalogue),
+        and each component the coordinates of which any, at zero, means that it is not built."""
         self.rng = np.random.default_rng(search.seed)
         self.evaluations = 0
         """Designs simulated so far. One that comes again is not simulated or counted again."""
@@ -89,9 +98,9 @@ class Problem:
         self._search, self._measure, self._progress = search, measure, progress
         self._goals, self._limits = search.objectives, search.constraints
         self._names = list(dict.fromkeys(goal.metric for goal in self._goals + self._limits))
-        self._families, self._relax = families or {}, relax
-        cells = Archive.cells(self.lower, self.upper, self.integer)
-        self._archive = Archive(cells, len(self._goals), self._mix)
+        self._relax = relax
+        apart = Archive.distinct(self.lower, self.upper, self.integer)
+        self._archive = Archive(apart, len(self._goals), partial(mix_labels, self.technologies))
         self._rows: dict[bytes, Array] = {}
         self._undefined: set[str] = set()
         self._expected = search.max_evaluations
@@ -114,7 +123,7 @@ class Problem:
     @property
     def best(self) -> Scores | None:
         """The design that would be reported now, with its objectives free of any penalty."""
-        leader = self._archive.leaders[:1]
+        leader = self._archive.best
         if not len(leader):
             return None
         return Scores(leader.x, leader.objectives, leader.violation, np.empty((1, 0)))
@@ -214,18 +223,3 @@ class Problem:
             penalty = weight * ((np.maximum(margins, 0.0) * scales) ** 2).sum(axis=1)
             objectives, violation = objectives + penalty[:, None], np.zeros(len(x))
         return Scores(x, objectives, violation, margins)
-
-    def _mix(self, x: Array) -> Array:
-        """A number that says which families of components are built."""
-        built: dict[str, Any] = {}
-        for index, variable in enumerate(self.variables):
-            if variable.size:
-                name = variable.key.partition(".")[0]
-                built[name] = built.get(name, True) & ((x[:, index] > 0) | (variable.low > 0))
-        families: dict[str, Any] = {}
-        for name, present in built.items():
-            family = self._families.get(name, name)
-            families[family] = families.get(family, False) | present
-        # Past ten families there are too many mixes to choose among, or to keep.
-        flags = list(families.values())[:10]
-        return sum((present * 2.0**bit for bit, present in enumerate(flags)), np.zeros(len(x)))

@@ -27,7 +27,7 @@ class Limit(Model):
 
 @frozen(kw_only=True)
 class Goal:
-    """`sign` × the metric is to be made small or, for a constraint, kept within `sign` × `limit`."""
+    """`sign` × the metric is made small or, for a constraint, kept within `sign` × `limit`."""
 
     metric: str
     sign: float
@@ -46,7 +46,7 @@ class Search(Model):
     max_evaluations: int | None = parameter("Stop after this many designs", default=None, minimum=1)
     max_seconds: float | None = parameter("Stop after this long", default=None, above=0)
     constraint_handling: Literal["feasibility-first", "penalty"] = parameter(
-        "How optimizers rank designs that break a limit. The design reported is always feasible",
+        "How a heuristic ranks designs that break a limit. The design reported is still feasible",
         default="feasibility-first",
     )
     penalty_weight: float | None = parameter(

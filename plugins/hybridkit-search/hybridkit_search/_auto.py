@@ -30,10 +30,12 @@ class _Plan:
 
 _PLANS = {
     "quick": _Plan(listed=2_000, members=96, patience=6, challenges=0, proof=0),
-    "normal": _Plan(listed=20_000, members=96, patience=8, challenges=1, proof=100_000),
-    "thorough": _Plan(listed=200_000, members=256, patience=16, challenges=3, proof=2_000_000),
+    "normal": _Plan(listed=20_000, members=96, patience=8, challenges=1, proof=50_000),
+    "thorough": _Plan(listed=200_000, members=256, patience=16, challenges=3, proof=1_000_000),
 }
 _LISTED_FOR_A_FRONT = 200_000
+_DESIGNS_PER_SIMULATION = 40
+"""Bounds seldom rule out more, so on a larger lattice no proof is tried."""
 _MOST_CHALLENGES = 12
 _ISLAND = 16
 
@@ -63,7 +65,8 @@ class Auto(hk.Optimizer):
         pool = _converged(problem, _scattered(problem, 1, plan.members)[0], plan)
         if plan.challenges:
             _challenge(problem, pool + _mixes(problem, pool.x[0], plan), plan)
-        return prove(problem, plan.proof) if plan.proof and problem.designs else None
+        provable = (problem.designs or np.inf) <= plan.proof * _DESIGNS_PER_SIMULATION
+        return prove(problem, plan.proof) if provable else None
 
 
 def _scattered(problem: hk.Problem, islands: int, members: int) -> hk.Array:

@@ -33,7 +33,14 @@ class Exhaustive(hk.Optimizer):
             )
         problem.expect(count)
         shape = (problem.upper + 1).astype(int)
-        for first in range(0, count, _BATCH):
-            numbers = np.arange(first, min(first + _BATCH, count))
-            problem.evaluate(np.column_stack(np.unravel_index(numbers, shape)), remember=False)
+        try:
+            for first in range(0, count, _BATCH):
+                numbers = np.arange(first, min(first + _BATCH, count))
+                problem.evaluate(np.column_stack(np.unravel_index(numbers, shape)), remember=False)
+        except hk.BudgetSpent:
+            hk.warn(
+                f"The enumeration stopped after {problem.evaluations:,} of {count:,} designs. It "
+                "goes in order, so far better ones may be left. Allow more, or use larger steps."
+            )
+            raise
         return hk.Finding(proven=True)

@@ -45,19 +45,21 @@ def evolved(
     low, high = low[:, None], high[:, None]
     homes = np.repeat(np.arange(len(start)), size)
     members = _survivors(strictly(problem, np.clip(start, low, high)), homes, size)
-    leaders, settled = [members[::size]], members[:0]
+    past, settled = [members], members[:0]
     for _ in range(_MOST_GENERATIONS):
         x = children(problem, members.x.reshape(len(low), size, -1))
         born, homes = strictly(problem, np.clip(x, low, high)), homes[: len(members)]
         members = _survivors(members + born, np.tile(homes, 2), size)
-        leaders = [*leaders[-pace.patience :], members[::size]]
-        if len(leaders) > pace.patience and (best := problem.best):
-            going = pace.goes_on(leaders[0], leaders[-1], best)
+        past = [*past[-pace.patience :], members]
+        if len(past) > pace.patience and (best := problem.best):
+            # A lucky leader may stand for long while those just behind it still gain.
+            gaining = pace.goes_on(past[0], members, best).reshape(-1, size)
+            going = gaining[:, [0, size // 20]].any(axis=1)
             if not going.any():
                 break
             if not going.all():
-                settled, members = settled + members[~going[homes]], members[going[homes]]
-                leaders, low, high = [past[going] for past in leaders], low[going], high[going]
+                settled, past = settled + members[~going[homes]], [p[going[homes]] for p in past]
+                members, low, high = past[-1], low[going], high[going]
     return settled + members
 
 

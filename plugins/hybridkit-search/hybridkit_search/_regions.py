@@ -11,19 +11,23 @@ _MOST_MIXES = 32
 
 def mixes(problem: hk.Problem, best: hk.Array) -> tuple[hk.Array, hk.Array]:
     """A box for each mix of technologies; if they are many, for those most like the best's."""
-    groups = [list(g) for g in getattr(problem, "technologies", {}).values()]
+    technologies = list(problem.technologies.values())
+    numbers = range(len(technologies))
     changes = itertools.chain.from_iterable(
-        itertools.combinations(range(len(groups)), count) for count in range(len(groups) + 1)
+        itertools.combinations(numbers, count) for count in range(len(numbers) + 1)
     )
     least = np.where(problem.integer, np.minimum(problem.upper, 1), problem.upper / 1000)
     lows, highs = [], []
     for changed in itertools.islice(changes, _MOST_MIXES):
         low, high = problem.lower.copy(), problem.upper.copy()
-        for number, group in enumerate(groups):
-            if best[group].any() == (number in changed):
-                high[group] = 0.0
-            elif len(group) == 1:
-                low[group] = least[group]
+        for number, items in enumerate(technologies):
+            built = any(best[sizes].all() for sizes in items)
+            if built == (number in changed):
+                high[np.concatenate(items)] = 0.0
+            elif len(items) == 1 or not built:
+                # A box cannot ask for any one item of a catalogue, so it asks for one by lot.
+                sizes = items[problem.rng.integers(len(items))]
+                low[sizes] = least[sizes]
         lows.append(low)
         highs.append(high)
     return np.array(lows), np.array(highs)

@@ -1,0 +1,195 @@
+"""The optimizers on functions whose optimum is known by hand or by enumeration."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import hybridkit as hk
+from hybridkit.testing import function_problem, solve
+from hybridkit_search._auto import Auto
+from hybridkit_search._direct import Direct
+from hybridkit_search._exhaustive import Exhaustive
+from hybridkit_search._ga import Genetic
+from hybridkit_search._pso import Swarm
+
+SEARCHERS = {
+    "auto": Auto(),
+    "quick": Auto(effort="quick"),
+    "ga": Genetic(generations=50),
+    "pso": Swarm(iterations=70),
+    "direct": Direct(evaluations=2500),
+}
+searchers = pytest.mark.parametrize("optimizer", SEARCHERS.values(), ids=SEARCHERS)
+WIDE = {"min": -5, "max": 7}
+
+
+def bowl(**more):
+    return function_problem(
+        lambda x, y: 1 + (x - 1.3) ** 2 + (y + 2.1) ** 2, {"x": WIDE, "y": WIDE}, **more
+    )
+
+
+@searchers
+def test_an_optimum_on_a_limit_is_found_from_the_allowed_side(optimizer):
+    """By Lagrange, x + 4y with xy >= 4 is least at (4, 1)."""
+    box = {"min": 0, "max": 9}
+    problem = function_problem(
+        lambda x, y: x + 4 * y, {"x": box, "y": box}, constraints=[lambda x, y: 4 - x * y]
+    )
+    solve(optimizer, problem)
+    assert problem.best.violation[0] == 0
+    assert 8 <= problem.best.objective[0] < 8.008
+
+
+@searchers
+def test_continuous_whole_chosen_and_fixed_variables_mix(optimizer):
+    variables = {
+        "x": WIDE,
+        "n": {"min": 0, "max": 60, "step": 3},
+        "word": {"choices": ["a", "b", "c"]},
+        "fixed": {"min": 2, "max": 2},
+    }
+    problem = function_problem(
+        lambda x, n, word, fixed: (x - 1.3) ** 2 + (n - 20) ** 2 + (word != "c") + fixed, variables
+    )
+    solve(optimizer, problem)
+    assert problem.best.x[0] == pytest.approx([1.3, 7, 2, 0], abs=0.02)
+
+
+@searchers
+def test_with_no_feasible_design_the_closest_is_found(optimizer):
+    problem = bowl(constraints=[lambda x, y: 1 + abs(x) + abs(y)])
+    solve(optimizer, problem)
+    assert problem.best.violation[0] == pytest.approx(1, abs=0.02)
+
+
+@searchers
+def test_undefined_and_endless_values_do_not_derail_it(optimizer):
+    def holed(x, y):
+        return np.select([x > 0.9, y > 3], [np.nan, np.inf], 1 + (x + 2) ** 2 + y**2)
+
+    problem = function_problem(holed, {"x": WIDE, "y": WIDE})
+    solve(optimizer, problem)
+    assert problem.best.objective[0] < 1.001
+
+
+@searchers
+@pytest.mark.parametrize("budget", [1, 50, 333])
+def test_a_budget_is_spent_and_not_exceeded(optimizer, budget):
+    problem = bowl(max_evaluations=budget)
+    solve(optimizer, problem)
+    assert problem.evaluations == budget
+
+
+@searchers
+def test_a_lattice_smaller_than_a_population_is_solved(optimizer):
+    problem = function_problem(lambda n: abs(n - 2), {"n": {"min": 0, "max": 3, "step": 1}})
+    solve(optimizer, problem)
+    assert (problem.best.x.tolist(), problem.evaluations) == ([[2]], 4)
+
+
+@pytest.mark.parametrize(
+    ("optimizer", "settings"),
+    [
+        (
+            Genetic(preset="rouhani"),
+            {
+                "population": 30,
+                "crossover": "single-point",
+                "crossover_rate": 0.4,
+                "mutation_rate": 0.8,
+            },
+        ),
+        (
+            Swarm(preset="rouhani"),
+            {
+                "particles": 30,
+                "cognitive": 1.8,
+                "social": 2.2,
+                "first_inertia": 1,
+                "last_inertia": 0,
+            },
+        ),
+        (Genetic(preset="rouhani", mutation_rate=0.5), {"population": 30, "mutation_rate": 0.5}),
+        (Swarm(preset="rouhani", first_inertia=0.0), {"social": 2.2, "first_inertia": 0}),
+        (Genetic(preset="fu"), {"crossover": "single-point"}),
+    ],
+)
+def test_a_preset_fills_only_what_is_not_given(optimizer, settings):
+    problem = bowl()
+    assert settings.items() <= solve(optimizer, problem).details.items()
+    assert problem.best.objective[0] == pytest.approx(1, abs=1e-3)
+
+
+def test_without_crossover_and_mutation_no_new_design_is_born():
+    problem = bowl()
+    solve(Genetic(population=20, crossover_rate=0, mutation_rate=0), problem)
+    assert problem.evaluations == 20
+
+
+def test_single_point_crossover_only_recombines():
+    problem = bowl()
+    solve(Genetic(population=8, crossover="single-point", mutation_rate=0), problem)
+    assert 8 < problem.evaluations <= 8 * 8
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_auto_solves_a_catalogue_as_dynamic_programming_does(seed):
+    """The cheapest of twelve kinds of item that together reach a demand."""
+    rng = np.random.default_rng(seed)
+    yields = rng.integers(20, 200, 12)
+    prices, demand = yields * rng.uniform(0.9, 1.1, 12), 1000
+    cheapest = np.zeros(demand + 1)
+    for wanted in range(1, demand + 1):
+        cheapest[wanted] = (prices + cheapest[np.maximum(wanted - yields, 0)]).min()
+    problem = function_problem(
+        lambda **counts: prices @ list(counts.values()),
+        {
+            f"n{i}": {"min": 0, "max": demand // each + 1, "step": 1}
+            for i, each in enumerate(yields)
+        },
+        constraints=[lambda **counts: demand - yields @ list(counts.values())],
+    )
+    solve(Auto(), problem)
+    assert problem.best.objective[0] == pytest.approx(cheapest[demand], rel=1e-3)
+
+
+def test_auto_proves_a_small_lattice_and_claims_nothing_for_a_continuous_one():
+    side = {"min": 0, "max": 30, "step": 1}
+    assert solve(Auto(), function_problem(lambda x, y: x - y, {"x": side, "y": side})).proven
+    assert not solve(Auto(), bowl()).proven
+
+
+def test_auto_names_nsga2_for_a_front_that_it_cannot_enumerate():
+    with pytest.raises(hk.InputError, match='optimizer = "nsga2"'):
+        solve(Auto(), function_problem([lambda x: x, lambda x: -x], {"x": WIDE}))
+
+
+def test_exhaustive_visits_each_design_once():
+    seen = []
+
+    def noted(a, b, c):
+        seen.extend(zip(a, b, c, strict=True))
+        return a
+
+    ranges = {"a": 30, "b": 20, "c": 16}
+    variables = {key: {"min": 1, "max": most, "step": 1} for key, most in ranges.items()}
+    assert solve(Exhaustive(), function_problem(noted, variables)).proven
+    assert sorted(seen) == list(itertools.product(*(range(1, n + 1) for n in ranges.values())))
+
+
+def test_exhaustive_says_when_the_budget_cut_it_short():
+    side = {"min": 0, "max": 99, "step": 1}
+    problem = function_problem(lambda x: -x, {"x": side}, max_evaluations=40)
+    with pytest.warns(hk.HybridkitWarning, match="40 of 100 designs"):
+        assert not solve(Exhaustive(), problem).proven
+
+
+@pytest.mark.parametrize(
+    ("side", "message"),
+    [(WIDE, "Give it a step"), ({"min": 0, "max": 1e6, "step": 1}, "larger steps")],
+)
+def test_exhaustive_refuses_what_it_cannot_list(side, message):
+    with pytest.raises(hk.InputError, match=message):
+        solve(Exhaustive(), function_problem(lambda x, y: x, {"x": side, "y": side}))
