@@ -34,8 +34,8 @@ _PLANS = {
     "thorough": _Plan(listed=200_000, members=256, patience=16, challenges=3, proof=1_000_000),
 }
 _LISTED_FOR_A_FRONT = 200_000
-_DESIGNS_PER_SIMULATION = 40
-"""Bounds seldom rule out more, so on a larger lattice no proof is tried."""
+_DESIGNS_PER_SIMULATION = 10
+"""On a larger lattice, a proof seldom fits and would only add to the wait."""
 _MOST_CHALLENGES = 12
 _ISLAND = 16
 
