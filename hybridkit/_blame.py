@@ -79,6 +79,9 @@ def _miscalled(error: Exception, suspect: type | None) -> type | None:
     for frame, _ in traceback.walk_tb(error.__traceback__):
         models += [type(value) for value in frame.f_locals.values() if isinstance(value, Model)]
     models += [offer.model for offer in registry().offers()]
-    name = method.rpartition(".")[2]
-    named = (m for m in models if getattr(getattr(m, name, None), "__qualname__", "") == method)
-    return next((m for m in named if not m.__module__.startswith("hybridkit._")), None)
+    for model in models:
+        own = [base for base in model.__mro__ if not base.__module__.startswith("hybridkit._")]
+        members = [member for base in own for member in vars(base).values()]
+        if any(getattr(member, "__qualname__", None) == method for member in members):
+            return model
+    return None

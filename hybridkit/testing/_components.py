@@ -132,7 +132,7 @@ def _within_form(bench: Bench, model: Dispatchable, form: LinearSource) -> None:
             real, declared = getattr(limits, name), getattr(form, name) * share
             require(
                 real <= declared * _SLACK,
-                f"{name} reaches {real:g} where linear() allows {declared:g}. Proofs would be false.",
+                f"{name} reaches {real:g} where linear() allows {declared:g}. Correct it.",
             )
 
 

@@ -200,7 +200,7 @@ def declared_bounds(bench: Bench) -> None:
         )
         require(
             finding.bound is None or finding.bound <= optimum + slack,
-            f"on {run.label}, it gives the bound {finding.bound}, but a design reaches {optimum:g}.",
+            f"on {run.label}, its bound is {finding.bound}, but a design reaches {optimum:g}.",
         )
 
 
