@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import tempfile
+import time
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -17,6 +18,7 @@ from hybridkit._contracts.output import Reporter
 from hybridkit._errors import HybridkitError, InputError, PluginError, warn
 from hybridkit._registry import registry
 
+_ABANDONED_AFTER_S = 24 * 3600
 REPORTS = ".reports.json"
 """Lists what reporters wrote, so that a later run can remove it, and nothing of the user's."""
 
@@ -58,6 +60,7 @@ def publish(
     With no `files` the results stay as they are, and so do their earlier reports.
     """
     check_writable(folder)
+    _clear_abandoned(folder)
     # Not mkdtemp: on Windows, files keep its owner-only permissions when they are moved out.
     work = folder / f".writing-{uuid.uuid4().hex[:8]}"
     new = work / "new"
@@ -79,9 +82,21 @@ def publish(
             f"cannot write to {folder}: {_reason(error)}. Earlier results are unchanged."
         ) from error
     finally:
-        if not any((work / "earlier").glob("*")):  # What could not be put back is kept.
-            shutil.rmtree(work, ignore_errors=True)
+        _discard(work)
     return Published([folder / name for name in [*files, *reports]], failed)
+
+
+def _discard(work: Path) -> None:
+    if not any((work / "earlier").glob("*")):  # What could not be put back is kept.
+        shutil.rmtree(work, ignore_errors=True)
+
+
+def _clear_abandoned(folder: Path) -> None:
+    """Remove what killed runs left behind. A recent draft may belong to a run that is alive."""
+    for work in folder.glob(".writing-" + "[0-9a-f]" * 8):
+        with contextlib.suppress(OSError):
+            if time.time() - work.stat().st_mtime > _ABANDONED_AFTER_S:
+                _discard(work)
 
 
 def _run_reporters(

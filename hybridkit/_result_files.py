@@ -1,5 +1,6 @@
 """`result.json` and `series.csv`: how they are written, and how they are read back."""
 
+import csv
 import io
 import json
 from collections.abc import Mapping
@@ -45,11 +46,10 @@ def read_document(folder: Path) -> dict[str, Any]:
 
 def read_series(folder: Path, document: Mapping[str, Any]) -> pd.DataFrame:
     path = folder / SERIES
-    content = io.BytesIO(_content(path))
+    content = _content(path)
     try:
-        series = pd.read_csv(content, index_col=0, float_precision="round_trip").astype(float)
-        series.index = pd.to_datetime(series.index, format="ISO8601")
-    except ValueError as error:
+        series = _parsed(content)
+    except (ValueError, csv.Error) as error:
         raise _damaged(path, str(error).splitlines()[0].partition(". ")[0]) from None
     if len(series) != (steps := document["clock"]["steps"]):
         raise _damaged(path, f"it has {len(series):,} rows, and {DOCUMENT} counts {steps:,}")
@@ -62,6 +62,17 @@ def read_series(folder: Path, document: Mapping[str, Any]) -> pd.DataFrame:
         return owners.get(owner, owner) + dot + flow if dot else column
 
     return series.rename(columns=as_named)
+
+
+def _parsed(content: bytes) -> pd.DataFrame:
+    """With NumPy, since pandas 2 reads some numbers a last digit off."""
+    text = io.StringIO(content.decode("utf-8-sig"), newline="")
+    heads, lines = next(csv.reader(text), []), text.readlines()
+    if heads[:1] != ["time"] or len(heads) < 2 or not any(map(str.strip, lines)):
+        raise ValueError("it has no column named time, or no rows")
+    row = [("time", "datetime64[us]"), ("values", float, (len(heads) - 1,))]
+    table = np.loadtxt(lines, dtype=row, delimiter=",", ndmin=1)
+    return pd.DataFrame(table["values"], pd.DatetimeIndex(table["time"], name="time"), heads[1:])
 
 
 def _content(path: Path) -> bytes:

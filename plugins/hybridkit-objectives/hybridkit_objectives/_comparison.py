@@ -206,7 +206,7 @@ def _break_even(saved: _Saved, guess: float) -> Array:
         inside = (secant >= low) & (secant <= np.minimum(high, low + 1))
         last, last_worth = force, worth
         force = np.where(inside, secant, np.minimum((low + high) / 2, low + 1))
-        settled = busy & (np.abs(force - last) < 1e-9)
+        settled = busy & (np.abs(force - last) < 1e-7)
         found[rows[settled]] = force[settled]
         busy &= ~settled
     return found

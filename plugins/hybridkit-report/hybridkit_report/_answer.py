@@ -56,7 +56,7 @@ def section(view: View) -> Section:
         [
             Text(" ".join(broken) + remedy, "bad") if broken else None,
             _tiles(view),
-            Text("Figures are means over the scenarios.") if "scenarios" in view.document else None,
+            Text("Figures are means over the scenarios.") if view.scenarios else None,
             _equipment(view, "Equipment" if infeasible or not view.search else "What to build"),
             _limits(view),
             *(Text(warning, "warning") for warning in view.document["warnings"]),

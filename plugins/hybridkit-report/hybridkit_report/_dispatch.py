@@ -21,7 +21,7 @@ def hardest_week(view: View) -> tuple[pd.Timestamp, str]:
     """Its first day, and what makes it the hardest."""
     series = view.series
     sources = [f"{name}.output_kw" for name in view.with_role("dispatchable")]
-    levels = series[[f"{name}.level_kwh" for name in view.with_role("storage")]].sum(axis=1)
+    levels = series[[f"{name}.level_kwh" for name in view.stores]].sum(axis=1)
     hardships = {
         "the most load not served": series["unmet_kw"],
         "the most output from dispatchable sources": series[sources].sum(axis=1),
@@ -65,16 +65,16 @@ def chart(view: View) -> Chart:
     load = rounded(frame["load_kw"])
     traces.append(plot.line("Load", None, load, palette.INK, {"width": 1.4, "shape": "hv"}))
     traces = [trace | _placed(times) for trace in traces]
-    for name in (stores := view.with_role("storage")):
+    for name in (stores := view.stores):
         soc = rounded(100 * frame[f"{name}.soc"].iloc[:-1])
-        trace = plot.line(f"{name} state of charge", None, soc, view.colours[name], {"width": 1.6})
+        trace = plot.line(f"{name} level", None, soc, view.colours[name], {"width": 1.6})
         traces.append(trace | _placed(times[1:]) | {"yaxis": "y2"})
     spans = {"Hardest week": week, "Everything": (begin, end)}
     stamps = {name: [time.strftime(_STAMP) for time in span] for name, span in spans.items()}
     time_axis = plot.axis("Local standard time", type="date", range=stamps["Hardest week"])
     time_axis |= {"hoverformat": "%a %-d %b, %H:%M", "anchor": "y2" if stores else "y"}
     power = plot.axis("Power (kW)", domain=[0.27 if stores else 0, 1], fixedrange=True)
-    charge = plot.axis("Charge (%)", domain=[0, 0.21], range=[-3, 103], dtick=50, fixedrange=True)
+    charge = plot.axis("Level (%)", domain=[0, 0.21], range=[-3, 103], dtick=50, fixedrange=True)
     figure = plot.figure(traces, time_axis, power, height=500 if stores else 400)
     figure["layout"] |= {"hovermode": "x unified", "hoversubplots": "axis", "showlegend": True}
     figure["layout"] |= {"yaxis2": charge} if stores else {}
@@ -99,7 +99,7 @@ def _thinned(view: View, start: pd.Timestamp, end: pd.Timestamp) -> tuple[pd.Dat
     times = pd.DatetimeIndex(series.index)
     groups = series.groupby(times.where((times >= start) & (times < end), times.floor(f"{hours}h")))
     frame = groups.mean()
-    levels = [f"{name}.soc" for name in view.with_role("storage")]
+    levels = [f"{name}.soc" for name in view.stores]
     frame[levels] = groups[levels].last()
     minutes = wording.number(60 * view.step_hours)
     return frame, (

@@ -92,7 +92,20 @@ def _cash_flow(view: View) -> Chart | None:
     )
 
 
-def reliability_doubt(view: View) -> str | None:
+def doubts(view: View) -> list[str]:
+    """What makes the comparison with the base case uneven."""
+    if not (base := view.document["base_case"]):
+        return []
+    found = [_reliability_doubt(view)]
+    if lacking := [n for n in view.with_role("item") if n not in view.built_in(base["design"])]:
+        found.append(
+            f"The base case does not pay for {', '.join(lacking)}. If it would need that too, the "
+            "savings are understated: give it as a design in economics.base_case."
+        )
+    return [doubt for doubt in found if doubt]
+
+
+def _reliability_doubt(view: View) -> str | None:
     """Savings mean less if the two systems do not give the same service."""
     own, base = view.document["energy"], view.document["base_case"]["energy"]
     shares = [energy["unmet_kwh"] / (energy["load_kwh"] or 1) for energy in (own, base)]
@@ -119,8 +132,7 @@ def _comparison(view: View) -> Iterator[Block]:
     yield Text(f"The base case is {view.describe(base['design'])}.")
     if names := [name for name in _COMPARISONS if name in view.metrics]:
         yield Tiles([tile(view, name, _explained(view, name)) for name in names])
-    if doubt := reliability_doubt(view):
-        yield Text(doubt, "warning")
+    yield from (Text(doubt, "warning") for doubt in doubts(view))
     if not cash_flow(base).empty:
         yield _spent_so_far(view)
     rows = [

@@ -52,8 +52,8 @@ def _data(view: View) -> Table:
         facts = {key: value for key, value in record.items() if key not in _SHOWN_APART}
         step = [f"steps of {_step(record['step_hours'])}"] if "step_hours" in record else []
         told = [
-            f"{key}: {wording.given(value)}"
-            for key, value in wording.flattened(facts).items()
+            f"{key.replace('_', ' ')}: {wording.given(value)}"
+            for key, value in facts.items()
             if value is not None
         ]
         source = "; ".join(files) or "in the study"

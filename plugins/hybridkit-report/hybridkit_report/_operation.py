@@ -29,7 +29,7 @@ def section(view: View) -> Section:
         "Operation",
         [
             first_year if view.document["years"] else None,
-            as_written if "scenarios" in view.document else None,
+            as_written if view.scenarios else None,
             dispatch.chart(view),
             _monthly(view),
             _balance(view),
@@ -73,7 +73,7 @@ def _balance(view: View) -> Table:
     ]
     entries.append(("Load served", palette.INK, energy["unmet_kwh"] - energy["load_kwh"]))
     if abs(rest := sum(kwh for _, _, kwh in entries)) > 1e-6 * energy["load_kwh"]:
-        entries.append(("Inverter loss and own use", palette.PALE, -rest))
+        entries.append(("Other losses and own use", palette.PALE, -rest))
     rows: list[Any] = [
         [
             Cell(name, colour),
@@ -84,13 +84,13 @@ def _balance(view: View) -> Table:
     sums = (sum(max(sign * kwh, 0.0) for _, _, kwh in entries) for sign in (1, -1))
     uses = [
         f"{name} has {', '.join(used)}"
-        for name in view.with_role("storage") + view.with_role("dispatchable")
+        for name in view.stores + view.with_role("dispatchable")
         if (totals := view.components[name])
         and (used := [f"{wording.number(totals[k])} {w}" for k, w in _USE.items() if totals.get(k)])
     ]
     return Table(
         name="energy",
-        title="Energy balance (kWh/year)",
+        title=f"Energy balance{' of the mean year' if view.document['years'] else ''} (kWh/year)",
         heads=["", "Supply", "Use"],
         rows=[*rows, ["Total", *map(wording.number, sums)]],
         total=True,
@@ -103,7 +103,7 @@ def _maps(view: View) -> Iterator[Block]:
     if view.step_hours >= 24:
         return
     hourly = view.hourly
-    for name in view.with_role("storage"):
+    for name in view.stores:
         soc = 100 * hourly[f"{name}.soc"]
         title = f"{name}: state of charge"
         yield _map(f"map.{name}", title, soc, "Charge (%)", view.colours[name], 100)
@@ -152,7 +152,7 @@ def _map(
     )
 
 
-def yearly_metrics(view: View) -> list[str]:
+def _yearly_metrics(view: View) -> list[str]:
     known = view.document["years"][0]["metrics"]
     limited = [limit["metric"].partition(".")[0] for limit in view.document["limits"]]
     return [name for name in dict.fromkeys([*_YEARLY, *limited]) if name in known]
@@ -166,10 +166,12 @@ def _years(view: View) -> Iterator[Block]:
         {flow.column: [flow.yearly_kwh(year) for year in years] for flow in view.flows}
         | {"load_kw": [year["energy"]["load_kwh"] for year in years]}
     )
+    shares = [100 * year["energy"]["unmet_kwh"] / year["energy"]["load_kwh"] for year in years]
     yield Text("Year by year", "heading")
     yield Chart(
         name="yearly_energy",
         title="Energy in each year",
+        wide=not any(shares),
         figure=plot.figure(
             _stack(view, numbers, kwh),
             plot.year_axis(len(years)),
@@ -178,26 +180,9 @@ def _years(view: View) -> Iterator[Block]:
             height=360,
         ),
     )
-    shares = [100 * year["energy"]["unmet_kwh"] / year["energy"]["load_kwh"] for year in years]
-    rules = [
-        plot.rule("y", 100 * limit["max"], f"Limit {'in every year' if each else 'on the mean'}")
-        for limit in view.document["limits"]
-        if "max" in limit
-        and ((each := limit["metric"] == "lpsp.highest") or limit["metric"] == "lpsp")
-    ]
-    yield Chart(
-        name="yearly_reliability",
-        title="Load not served in each year",
-        figure=plot.figure(
-            [plot.bar("Not served", numbers, shares, palette.UNMET)],
-            plot.year_axis(len(years)),
-            plot.axis("Share of the load (%)", rangemode="nonnegative"),
-            shapes=rules,
-            showlegend=bool(rules),
-            height=360,
-        ),
-    )
-    names = yearly_metrics(view)
+    served = Text("The whole load is served in every year.")
+    yield _yearly_reliability(view, numbers, shares) if any(shares) else served
+    names = _yearly_metrics(view)
     yield Table(
         name="years",
         title="The years in figures",
@@ -207,4 +192,25 @@ def _years(view: View) -> Iterator[Block]:
             for year in years
         ],
         folded=True,
+    )
+
+
+def _yearly_reliability(view: View, numbers: list[int], shares: list[float]) -> Chart:
+    rules = [
+        plot.rule("y", 100 * limit["max"], f"Limit {'in every year' if each else 'on the mean'}")
+        for limit in view.document["limits"]
+        if "max" in limit
+        and ((each := limit["metric"] == "lpsp.highest") or limit["metric"] == "lpsp")
+    ]
+    return Chart(
+        name="yearly_reliability",
+        title="Load not served in each year",
+        figure=plot.figure(
+            [plot.bar("Not served", numbers, shares, palette.UNMET)],
+            plot.year_axis(len(numbers)),
+            plot.axis("Share of the load (%)", rangemode="nonnegative"),
+            shapes=rules,
+            showlegend=bool(rules),
+            height=360,
+        ),
     )

@@ -6,7 +6,8 @@ from itertools import cycle
 INK, MUTED, GRID, ACCENT = "#1b2733", "#5d6b79", "#e7ebef", "#12507b"
 UNMET, EXCESS, PALE = "#d55e00", "#d3d9df", "#aab4be"
 _BY_ROLE = {
-    "generator": ["#e69f00", "#56b4e9", "#0072b2", "#ddcc77"],
+    "daytime": ["#e69f00", "#ddcc77"],
+    "generator": ["#56b4e9", "#0072b2", "#ddcc77"],
     "storage": ["#009e73", "#cc79a7", "#44aa99"],
     "dispatchable": ["#59595f", "#882255", "#999933"],
     "link": ["#332288"],

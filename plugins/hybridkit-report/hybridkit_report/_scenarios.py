@@ -13,7 +13,7 @@ _COLUMNS = {"mean": "Mean", "min": "Lowest", "p50": "P50", "p90": "P90", "max": 
 
 
 def section(view: View) -> Section | None:
-    if not (scenarios := view.document.get("scenarios")):
+    if not (scenarios := view.scenarios):
         return None
     spread, units = scenarios["spread"], view.units
     names = [name for name in view.key_metrics if name in spread]

@@ -55,6 +55,7 @@ def _convergence(view: View) -> Chart | None:
     values = [view.units.scaled(goal, value) for _, value in [*history, history[-1]]]
     bound = next((search[k] for k in ("lower_bound", "upper_bound") if search[k] is not None), None)
     traces = [plot.line("Best feasible design", counts, values, palette.ACCENT, {"shape": "hv"})]
+    traces[0] |= {"mode": "lines+markers", "marker": {"size": 5}}
     if bound is not None:
         level = [view.units.scaled(goal, bound)] * 2
         ends, style = [0, search["evaluations"]], {"dash": "dash", "width": 1.5}
@@ -66,7 +67,7 @@ def _convergence(view: View) -> Chart | None:
         figure=plot.figure(
             traces,
             plot.axis("Designs simulated", rangemode="tozero"),
-            plot.axis(view.units.title(goal)),
+            plot.axis(view.units.title(goal), rangemode="normal" if history[1:] else "tozero"),
             height=260,
         ),
     )

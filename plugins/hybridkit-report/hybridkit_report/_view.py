@@ -46,11 +46,20 @@ class View:
         self.document, self.series = result.document, result.series
         self.metrics, self.components = result.metrics, result.components
         self.search = result.search or {}
+        self.scenarios = self.document.get("scenarios")
         self.units = wording.Units(self.document["units"], self.document["currency"])
         self.step_hours: float = self.document["clock"]["step_hours"]
         self.built = self.built_in(result.design)
         ordered = dict.fromkeys([*self.built, *self.components])
-        self.colours = palette.for_components({n: self.components[n]["role"] for n in ordered})
+        self.colours = palette.for_components({name: self._hue(name) for name in ordered})
+
+    def _hue(self, name: str) -> str:
+        """Its role, except that readers expect a warm colour for what produces only by day."""
+        if (role := self.components[name]["role"]) != "generator":
+            return role
+        output = self.series[f"{name}.output_kw"]
+        by_night = output[pd.DatetimeIndex(output.index).hour == 0]
+        return "daytime" if output.any() and not by_night.any() else role
 
     def cell(self, name: str) -> Cell:
         if name not in self.components:  # The account that bills unmet energy.
@@ -59,6 +68,11 @@ class View:
 
     def with_role(self, role: str) -> list[str]:
         return [name for name in self.built if self.components[name]["role"] == role]
+
+    @property
+    def stores(self) -> list[str]:
+        """Those that are ever used."""
+        return [name for name in self.with_role("storage") if self.components[name]["cycles"]]
 
     def built_in(self, design: Design) -> list[str]:
         found = []
@@ -83,6 +97,8 @@ class View:
             what, unit = wording.split_unit(key.replace(".", " "))
             value = values[key]
             text = wording.number(value, 4) if isinstance(value, float) else wording.given(value)
+            if "." in key and key in sizes and unit:  # A part is known by its name.
+                what = key.partition(".")[0].replace("_", " ")
             named = "" if unit and sizes == [key] else f"{what} "
             parts.append(named + wording.with_unit(text, unit))
         if not sizes:

@@ -1,6 +1,7 @@
 """Names, units and rounding, as a client reads them."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -34,7 +35,8 @@ LABELS = {
     "co2_avoided_kg": "CO₂ avoided",
     "grid_break_even_km": "Break-even distance to the grid",
 }
-_VARIANTS = {"highest": "highest year", "lowest": "lowest year", "p50": "P50", "p90": "P90"}
+_VARIANTS = {"highest": "highest year", "lowest": "lowest year"}
+_VARIANTS |= {"max": "highest scenario", "min": "lowest scenario"}
 _SUFFIXES = {
     "_kwh": "kWh",
     "_kw": "kW",
@@ -59,10 +61,10 @@ def in_sentence(label: str) -> str:
 
 
 def label(metric: str) -> str:
-    plain, _, variant = metric.rpartition(".")
-    if variant in _VARIANTS:
-        return f"{label(plain)}, {_VARIANTS[variant]}"
-    return LABELS.get(metric) or words(metric)
+    """A name may go on with a year or a scenario, as in "lpsp.highest.p90"."""
+    plain, *variants = re.split(r"\.(?=\D)", metric)
+    more = (_VARIANTS.get(variant) or words(variant) for variant in variants)
+    return ", ".join([LABELS.get(plain) or words(plain), *more])
 
 
 def number(value: float | None, digits: int = 3, *, padded: bool = False) -> str:
@@ -101,7 +103,7 @@ def given(value: Any) -> str:
         shown = ", ".join(map(given, value[:24])) or "none"
         return f"{shown}, … ({len(value):,} values)" if len(value) > 24 else shown
     if isinstance(value, Mapping):
-        return "; ".join(f"{key}: {given(item)}" for key, item in value.items()) or "none"
+        return "; ".join(f"{key} = {given(item)}" for key, item in value.items()) or "none"
     return NOTHING if value is None else str(value)
 
 
@@ -148,7 +150,7 @@ class Units:
 
     def raw(self, metric: str) -> str:
         """The unit of the number in the JSON."""
-        unit = self.declared.get(metric, self.declared.get(metric.rpartition(".")[0], ""))
+        unit = self.declared.get(metric, self.declared.get(metric.partition(".")[0], ""))
         return unit.replace("money", self.money)
 
     @property

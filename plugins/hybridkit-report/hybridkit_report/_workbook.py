@@ -93,7 +93,7 @@ def _summary(view: View, sheet: _Sheet) -> None:
     sheet.title(document["name"])
     sheet.add([f"{_answer.status(view).text}. {_answer.verdict(view)}"])
     synthetic = _answer.synthetic(view)
-    doubts = [synthetic and synthetic.text, base and _economics.reliability_doubt(view)]
+    doubts = [synthetic and synthetic.text, *_economics.doubts(view)]
     for warning in filter(None, [*document["warnings"], *doubts]):
         sheet.add([f"Warning: {warning}"])
     sides = [document, base] if base else [document]
