@@ -180,7 +180,7 @@ def normal(**keys):
         ({"vary": {"diesel.rated_kw": [5, 10]}}, "the one design"),
         ({"vary": {"diesel.count": [0, 1]}}, "the one design"),
         ({"vary": {"search.seed": [1, 2]}}, "the same in all"),
-        ({"vary": {"load.seed": range(1001)}}, "at most 1,000"),
+        ({"vary": {"load.seed": range(1001)}}, "the most is 1,000"),
         ({"vary": {"diesel.fuel_price": [1]}, **normal(mean=1, sd=1)}, "would overwrite"),
         (normal(mean=1), "needs mean, sd"),
         (normal(mean=1, sd=1, mode=1), "no meaning"),

@@ -3,6 +3,7 @@
 import csv
 import json
 from importlib import metadata
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ import hybridkit as hk
 from hybridkit._cli import main
 from hybridkit._registry import registry
 from hybridkit._sweep.folder import read_sweep
+from hybridkit._sweep.plan import Plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::hybridkit.HybridkitWarning")
 
@@ -81,6 +83,21 @@ def test_design_of_a_saved_result(study):
     assert json.loads(run.stdout)["table"]["npc"] == pytest.approx([npc(25, 10, 2)])
 
 
+def test_cases_and_a_design_from_python(study):
+    rows = pd.DataFrame({"name": ["a", "b"], "diesel.fuel_price": [2, None]}).set_index("name")
+    held = hk.load(study).simulate({"diesel.rated_kw": 25})
+    heard = []
+    cases = hk.sweep(study, cases=rows, design=held, workers=1, progress=lambda *n: heard.append(n))
+    assert cases["name"].tolist() == ["a", "b"] and heard == [(1, 2), (2, 2)]
+    assert cases["npc"].tolist() == pytest.approx([npc(25, 10, 2), npc(25, 10, 1)])
+
+
+def test_a_search_that_the_clock_ends_is_flagged(study):
+    vary = {"search.max_seconds": [1e-6, 1e6], "search.optimizer": ["ga"]}
+    cases = hk.sweep(study, vary, workers=1)
+    assert ["depends on the machine" in text for text in cases["warnings"]] == [True, False]
+
+
 def test_a_varied_range_and_the_size_chosen_in_it_are_two_columns(study):
     ranges = [{"min": 12, "max": 20, "step": 4}, {"choices": [5, 11]}]
     cases = hk.sweep(study, {"diesel.rated_kw": ranges}, workers=1)
@@ -94,7 +111,7 @@ def test_cases_file_completes_the_study_and_its_text_stays_text(study):
     study.with_name("sites.csv").write_text(rows, encoding="utf-8")
     run = command("--cases", "sites.csv", "--vary", "load.scale=1..2", "--out", "out")
     assert run.exit_code == 0, run.stderr
-    with open("out/cases.csv", encoding="utf-8", newline="") as file:  # noqa: PTH123
+    with Path("out/cases.csv").open(encoding="utf-8", newline="") as file:
         table = list(csv.DictReader(file))
     assert [row["name"] for row in table] == ["007", "007", "Ås", "Ås"]
     assert table[0]["_note"] == "'=1+1"
@@ -108,7 +125,7 @@ def test_the_command_line_adds_to_the_table_and_run_tells_of_it(study):
     found = json.loads(command("--vary", "components.diesel.fuel_price=5", "--json").stdout)
     assert found["varied"] == {"components.diesel.fuel_price": [5], "load.scale": [1, 2]}
     assert "base case" not in str(found["table"]["warnings"])
-    assert "sizes the base case only" in hk.load(study).optimize().warnings[0]
+    assert "sizes the base case only" in hk.load(study).optimize().warnings[-1]
 
 
 def test_values_may_be_lists_tables_and_quoted(study):
@@ -244,6 +261,14 @@ def test_models_of_a_notebook_run_here_and_are_never_stale(study):
         with pytest.warns(hk.HybridkitWarning, match="answer exists only in this process"):
             cases = hk.sweep(study, {"load.scale": [1, 2]}, out="out")
         assert cases["answer"].tolist() == [answer, answer]
+
+
+@pytest.mark.parametrize("name", ["optimizers", "strategies", "villages"])
+def test_the_last_case_of_each_example_is_a_study(name):
+    example = hk.load(Path(__file__).parents[1] / "examples" / "sweeps" / f"{name}.toml")
+    *others, last = Plan(example._tables, example._files)
+    case = example.replace({key: value for key, value in last.items() if key[0] != "_"})
+    assert len(others) > 10 and len(case.variables) == 4
 
 
 def test_variants_leave_no_files_behind_in_their_study(study):

@@ -126,8 +126,8 @@ class Scenarios(Model):
             if full_key(key).partition(".")[0] not in (*_UNCERTAIN, "metrics"):
                 raise InputError(f"{key} must be the same in all scenarios. A sweep can vary it.")
         draws = (self.samples or 20) if self.sample else 1
-        if (count := variants.__len__() * draws) > MAX_SCENARIOS:
-            raise InputError(f"there are {count:,}, but at most {MAX_SCENARIOS:,} can be. Sample.")
+        if (count := variants.count * draws) > MAX_SCENARIOS:
+            raise InputError(f"there are {count:,}, but the most is {MAX_SCENARIOS:,}. List fewer.")
         weights = variants.columns.get("weight", ())
         if any(weight is None for weight in weights):
             raise InputError("some cases have a weight. Give every one a weight, or none.")
@@ -162,6 +162,6 @@ class Scenario:
 
 def _name(overrides: Overrides, variants: Variants, index: int) -> str:
     """Takes the name out of the overrides, or makes one."""
-    row = f"case {index * variants.rows // len(variants) + 1}" if variants.rows else ""
+    row = f"case {index * variants.rows // variants.count + 1}" if variants.rows else ""
     varied = [f"{key} = {shown(overrides[key])}" for key in variants.vary]
     return ", ".join(filter(None, [overrides.pop("name", row), *varied]))

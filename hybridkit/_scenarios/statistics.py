@@ -42,7 +42,7 @@ def mean_of_figures(figures: Sequence[Any], weights: Array, absent: float | None
         for key in dict.fromkeys(key for figure in figures for key in figure):
             sample = next(figure[key] for figure in figures if key in figure)
             if absent is not None or all(key in figure for figure in figures):
-                filler = {} if isinstance(sample, dict) else absent
+                filler: Any = {} if isinstance(sample, dict) else absent
                 with contextlib.suppress(_Unlike):
                     each = [figure.get(key, filler) for figure in figures]
                     found[key] = mean_of_figures(each, weights, absent)

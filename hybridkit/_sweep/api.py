@@ -101,10 +101,10 @@ def run_sweep(
     if out is not None:
         check_writable(out)
     runner = Runner(tables, files, None if out is None else Store(out), executor)
-    runner.prepare(len(plan), [plan.variants.vary, plan.variants.columns])
+    runner.prepare(plan.count, [plan.variants.vary, plan.variants.columns])
     with located(label), located("sweep.design"):
         design = _held_design(plan.settings.design, files, runner)
-    table, tally = Tabulator(plan), Tally(len(plan))
+    table, tally = Tabulator(plan), Tally(plan.count)
 
     def hear(case: Finished) -> None:
         if case.document is None:
@@ -146,6 +146,8 @@ def _merged(table: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, 
         earlier = dotted(as_table(table.get("vary", {}), "sweep.vary"))
         spelt = {full_key(key): key for key in vary}
         given["vary"] = {spelt.get(full_key(k), k): v for k, v in earlier.items()} | vary
+    if isinstance(rows := given.get("cases"), pd.DataFrame) and any(rows.index.names):
+        given["cases"] = rows.reset_index()
     if isinstance(given.get("design"), Result):
         given["design"] = given["design"].design
     for name in ("cases", "design"):

@@ -17,7 +17,7 @@ from hybridkit._sweep.table import SWEEP_FORMAT, as_frame, cells
 
 
 def write_sweep(folder: Path, cases: pd.DataFrame, sweep: Mapping[str, Any]) -> Published:
-    files = {"cases.csv": _csv(cases), "sweep.json": as_json(cases, sweep).encode()}
+    files = {"cases.csv": _csv(cases), "sweep.json": as_json(cases, sweep)}
     with _alone(folder):
         return _publish(folder, files, cases, sweep)
 
@@ -46,12 +46,15 @@ def read_sweep(folder: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
     )
 
 
-def as_json(cases: pd.DataFrame, sweep: Mapping[str, Any]) -> str:
+def as_json(cases: pd.DataFrame, sweep: Mapping[str, Any]) -> bytes:
     """The content of sweep.json, made a column at a time so that a long table needs little room."""
-    columns = ",\n".join(
-        f"{json.dumps(name)}: {json.dumps(cells(cases[name]), allow_nan=False)}" for name in cases
-    )
-    return f'{json.dumps(sweep, allow_nan=False)[:-1]},\n"table": {{\n{columns}}}}}\n'
+    content = io.BytesIO()
+    content.write(f'{json.dumps(sweep, allow_nan=False)[:-1]},\n"table": {{'.encode())
+    for index, name in enumerate(cases):
+        column = json.dumps({name: cells(cases[name])}, allow_nan=False)[1:-1]
+        content.write(f"{',' if index else ''}\n{column}".encode())
+    content.write(b"}}\n")
+    return content.getvalue()
 
 
 def _publish(

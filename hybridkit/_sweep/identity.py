@@ -69,6 +69,7 @@ class Software:
             (path.relative_to(folder).as_posix(), path)
             for folder in folders
             for path in folder.rglob("*.py")
+            if path.is_file()
         )
         if not folders and module.__file__:
             sources = [(package, Path(module.__file__))]

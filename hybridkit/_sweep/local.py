@@ -18,6 +18,7 @@ from typing import IO, Any
 from attrs import frozen
 
 from hybridkit._contracts.output import Executor
+from hybridkit._engine.runners import default_threads
 from hybridkit._errors import HybridkitError
 from hybridkit._parameters import parameter
 
@@ -42,7 +43,7 @@ class Local(Executor):
 
     def map(self, function: Callable[[Any], Any], tasks: Iterable[Any]) -> Iterator[Any]:
         crew, busy = _Crew(), 0
-        workers = self.workers or 1
+        workers = self.workers or default_threads()
         try:
             for task in tasks:
                 if len(crew.workers) < workers and busy >= len(crew.workers):

@@ -59,17 +59,18 @@ class Plan:
             self.keys = [key for key in self.variants.columns if key not in self.labels]
             self.keys += self.variants.vary
             check_keys(self.keys, tables, apart=self.one_at_a_time)
-            if (count := self.__len__()) > MAX_CASES:
+            if (count := self.count) > MAX_CASES:
                 raise InputError(f"{count:,} cases are too many for one table. Split the sweep.")
 
     @property
     def mode(self) -> str:
         return "cases" if self.variants.rows else self.settings.mode
 
-    def __len__(self) -> int:
+    @property
+    def count(self) -> int:
         if self.one_at_a_time:
             return 1 + sum(map(len, self.variants.vary.values()))
-        return self.variants.__len__()
+        return self.variants.count
 
     def __iter__(self) -> Iterator[Overrides]:
         if not self.one_at_a_time:

@@ -63,7 +63,10 @@ class Runner:
         self._software, self._plugin_files = Software(), plugin_files()
         self._read = lru_cache(maxsize=16)(self._content)
         self._is_file = lru_cache(maxsize=1024)(files.exists)
-        self._code = [self._software.versions, [file.sha256 for file in self._plugin_files]]
+        self._code = [
+            sorted(self._software.versions.items()),
+            [file.sha256 for file in self._plugin_files],
+        ]
         self._here, self._threads = False, 1
 
     def prepare(self, count: int, values: Any) -> None:
@@ -89,7 +92,6 @@ class Runner:
             # Code that has changed since it was imported must not run under the new code's key.
             self._here = executor.workers == 1 and not self._software.edited
             self._threads = 1 if executor.workers else max(1, cores // count)
-            self._executor = Local(workers=executor.workers or cores)
         else:
             with blaming(type(executor)):
                 for worker, theirs in executor.on_each_worker(own_versions).items():

@@ -31,6 +31,8 @@ class Store:
             path.parent.mkdir(parents=True, exist_ok=True)
             write_atomically(path, json.dumps(record | {"seal": _seal(key, record)}).encode())
         except OSError as error:
+            if (stored := self.get(key)) and stored["files"] == files:
+                return  # Another sweep has just stored it, and Windows will not replace it in use.
             raise HybridkitError(
                 f"cannot store a case in {self._folder}: {error.strerror}. The cases stored so far "
                 "are kept: mend that, and run the same command to go on."

@@ -57,7 +57,7 @@ class _Columns:
 
 class Tabulator:
     def __init__(self, plan: Plan) -> None:
-        self._plan, rows = plan, len(plan)
+        self._plan, rows = plan, plan.count
         self._design, self._metrics, self._effort = (_Columns(rows) for _ in range(3))
         self._texts = {name: [""] * rows for name in _TEXTS}
         self._keys: list[str | None] = [None] * rows
@@ -114,7 +114,9 @@ class Tabulator:
     ) -> tuple[pd.DataFrame, dict[str, Any]]:
         """The table, and its description for reporters."""
         plan, texts, effort = self._plan, self._texts, self._effort.done()
-        table, metrics = self._varied(), self._metrics.done()
+        table = self._varied()
+        taken = {*table, *_TEXTS, "limits_hold", "evaluations"}
+        metrics = {f"metrics.{n}" if n in taken else n: c for n, c in self._metrics.done().items()}
         design = {}
         for key, column in self._design.done().items():
             if key not in table:
@@ -125,7 +127,7 @@ class Tabulator:
                 design[f"design.{key}"] = column
         table |= {"status": texts["status"], "limits_hold": [not why for why in texts["reason"]]}
         table |= {"reason": texts["reason"], "mix": texts["mix"], **design, **metrics}
-        nothing = np.full(len(plan), np.nan)
+        nothing = np.full(plan.count, np.nan)
         table |= {"evaluations": effort.get("evaluations", nothing), "warnings": texts["warnings"]}
         cases = as_frame(table, metrics)
         units = {key: unit_of(key.rpartition(".")[2]) for key in [*plan.keys, *design]}

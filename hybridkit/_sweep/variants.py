@@ -19,7 +19,7 @@ Rows = Table | tuple[Mapping[str, Any], ...] | None
 
 def dotted(table: Mapping[str, Any], whole: Callable[[Any], bool] = lambda _: False) -> Overrides:
     """TOML reads `a.b = 1` as nested tables. A quoted key with a dot keeps its table whole."""
-    flat = {}
+    flat: Overrides = {}
     for key, value in table.items():
         if isinstance(value, Mapping) and value and "." not in str(key) and not whole(value):
             flat |= {f"{key}.{rest}": inner for rest, inner in dotted(value, whole).items()}
@@ -64,7 +64,8 @@ class Variants:
         if rows is not None and not self.rows:
             raise InputError("cases has no rows, or sets nothing. Give a row for each case.")
 
-    def __len__(self) -> int:
+    @property
+    def count(self) -> int:
         return max(self.rows, 1) * math.prod(map(len, self.vary.values()))
 
     def __iter__(self) -> Iterator[Overrides]:
@@ -95,6 +96,8 @@ def check_keys(keys: Sequence[str], tables: Mapping[str, Any], apart: bool = Fal
     known += [key.split(".")[1] for key in keys if key.startswith("components.")]
     for index, key in enumerate(keys):
         first = key.partition(".")[0]
+        if key.startswith("_"):
+            raise InputError(f"{key} starts with _, as only a label in a sweep's cases may.")
         if first not in known:
             raise InputError(f"{key}: {first} is no table or component. {suggest(first, known)}")
         if first in ("sweep", "format"):

@@ -100,6 +100,12 @@ def _answer(task: Task, tables: Mapping[str, Any], design: Mapping[str, Any] | N
     document = {k: v for k, v in study._case(design, task.threads).items() if k not in _BULKY}
     if document["search"] and document["search"]["interrupted"]:
         raise KeyboardInterrupt
+    limit = study._assembly.search.max_seconds
+    if limit and document["search"] and document["search"]["seconds"] >= limit:
+        document["warnings"].append(
+            "search.max_seconds ended the search, so its result depends on the machine. For a "
+            "table that repeats, use search.max_evaluations."
+        )
     goals = study._assembly.search.objectives
     document["objectives"] = {g.metric: "minimize" if g.sign > 0 else "maximize" for g in goals}
     document["mix"] = _mix(document, study._assembly.families)

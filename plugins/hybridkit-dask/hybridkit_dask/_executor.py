@@ -1,6 +1,7 @@
 """The executor. It keeps only a few tasks for each worker in flight, so memory stays flat."""
 
 import io
+import logging
 import pickle
 import queue
 import time
@@ -39,7 +40,7 @@ class Dask(hk.Executor):
             except TimeoutError:
                 raise hk.HybridkitError(
                     f"the scheduler at {self.scheduler} has no workers. Start some, with: "
-                    f"dask worker {self.scheduler} --nworkers auto --nthreads 1"
+                    f"dask worker {self.scheduler} --nworkers CORES --nthreads 1"
                 ) from None
             answers = client.run(_runner(), pickle.dumps((function, ())), on_error="return")
         for worker, answer in answers.items():
@@ -68,6 +69,10 @@ class Dask(hk.Executor):
                 f"cannot reach a Dask scheduler at {self.scheduler} ({error}). Check the address, "
                 "and that `dask scheduler` runs there."
             ) from None
+        # What it would log, with tracebacks, is either mended by a retry or said below.
+        log = logging.getLogger("distributed.client")
+        level = log.level
+        log.setLevel(logging.CRITICAL)
         try:
             yield client
         except (OSError, CancelledError) as error:
@@ -77,6 +82,7 @@ class Dask(hk.Executor):
             ) from error
         finally:
             client.close()
+            log.setLevel(level)
 
 
 class _Flight:
@@ -124,7 +130,7 @@ class _Flight:
             result = future.result(timeout=_LOOK_SECONDS)
         except TimeoutError:  # Its worker died with the result, and it is being run again.
             self._look()
-            self._done.put(future)
+            future.add_done_callback(self._done.put)
             return
         except KilledWorker:
             self.futures.remove(future)
