@@ -91,7 +91,7 @@ def test_a_failing_reporter_is_named_and_leaves_nothing_stale(result, tmp_path, 
     result.save(tmp_path)
     (tmp_path / "mine.txt").write_bytes(b"the user's")
     reporters(note=failing(KeyError("oops")))
-    with pytest.warns(hk.HybridkitWarning, match="reporter note of mine failed.*oops"):
+    with pytest.warns(hk.HybridkitWarning, match=r"reporter note of mine failed.*oops"):
         renamed(result, "Second").save(tmp_path)
     assert set(contents(tmp_path)) == {"result.json", "series.csv", "mine.txt", ".reports.json"}
     assert hk.Result.load(tmp_path).document["name"] == "Second"
@@ -99,7 +99,7 @@ def test_a_failing_reporter_is_named_and_leaves_nothing_stale(result, tmp_path, 
 
 def test_a_reporter_cannot_overwrite_another(result, tmp_path, reporters):
     reporters(first=Note, second=Note)
-    with pytest.warns(hk.HybridkitWarning, match="second.*note.txt, a name in use"):
+    with pytest.warns(hk.HybridkitWarning, match=r"second.*note.txt, a name in use"):
         assert tmp_path / "note.txt" in result.save(tmp_path)
 
 
@@ -119,7 +119,7 @@ def test_a_full_disk_changes_nothing(result, tmp_path, reporters, monkeypatch):
     result.save(tmp_path)
     before = contents(tmp_path)
     monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(hk.HybridkitError, match="No space left.*unchanged"):
+    with pytest.raises(hk.HybridkitError, match=r"No space left.*unchanged"):
         renamed(result, "Second").save(tmp_path)
     assert contents(tmp_path) == before
 

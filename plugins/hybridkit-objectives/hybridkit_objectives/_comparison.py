@@ -63,13 +63,13 @@ class Payback(hk.Metric):
     whole_life: ClassVar[bool] = True
 
     def value(self, outcome: hk.Outcome) -> Value:
-        saved = _Saved.by(outcome)
-        ahead = saved.at_start
-        payback = np.zeros(len(ahead))
-        for year, gain in enumerate(saved.each_year()):
-            payback = np.where(ahead < 0, year - ahead / gain, payback)
-            ahead = ahead + gain
-        return np.where(ahead < 0, np.nan, payback)
+        ahead = _Saved.by(outcome).so_far()
+        behind, designs = ahead < 0, np.arange(ahead.shape[1])
+        ends = np.arange(len(ahead), dtype=np.int8)[:, None]
+        year = np.minimum((behind * ends).max(axis=0), len(ahead) - 2)
+        before, after = ahead[year, designs], ahead[year + 1, designs]
+        payback = np.where(before < 0, year - before / (after - before), 0.0)
+        return np.where(behind[-1], np.nan, payback)
 
 
 @frozen
@@ -92,32 +92,54 @@ class InternalRateOfReturn(hk.Metric):
 
 @frozen
 class _Part:
-    """A part that is replaced. Rows are the ends of equal periods, and columns are designs."""
+    """A part that is replaced."""
 
-    price: Array
-    used: Array
-    """Lives used up."""
-    done: Array
-    """Replacements made."""
+    price: Value
+    wear: list[Value]
+    """The share of a life used per year, in each of equal periods."""
+    most: Value
+    """How often it is replaced in all."""
+
+    def replaced(self, years: int, out: Array) -> Array:
+        """How often by the end of each year, written into `out` unless all designs are alike."""
+        if len(self.wear) == 1:
+            out = out if np.size(self.wear[0]) > 1 else np.empty((years, 1))
+            np.multiply(np.arange(1.0, years + 1)[:, None], self.wear[0], out=out)
+        else:
+            np.cumsum([wear + np.zeros(out.shape[1]) for wear in self.wear], axis=0, out=out)
+        out += finance.ROUNDING
+        return np.minimum(np.floor(out, out=out), self.most, out=out)
+
+    def runs(self, years: int) -> Iterator[tuple[Value, ...]]:
+        """Evenly spaced replacements, as their price, first moment, spacing and number."""
+        span = years / len(self.wear)
+        used: Value = 0.0
+        done: Value = 0.0
+        for period, wear in enumerate(self.wear):
+            number = np.minimum(np.floor(used + wear * span + finance.ROUNDING), self.most) - done
+            if np.any(number):
+                life = np.where(number > 0, hk.ratio(1.0, wear), 1.0)
+                yield self.price, period * span + (done + 1 - used) * life, life, number
+            used, done = used + wear * span, done + number
 
 
 @frozen
 class _Saved:
-    """What the base case spends, less what each design spends. The last axis is the design."""
+    """What the base case spends, less what each design spends."""
 
     at_start: Array
-    running: Array
-    """A row for each year."""
+    running: list[Array]
+    """In each year."""
     at_end: Array
     parts: list[_Part]
 
     @classmethod
     def by(cls, outcome: hk.Outcome) -> "_Saved":
-        economics, zeros = outcome.economics, np.zeros(np.shape(outcome.metric("capital_cost")))
-        count, base = economics.years, outcome.base_case
-        at_end, parts = zeros, []
-        rising: dict[float, list[Value]] = {}
-        periods = max(len(base.years), len(outcome.years))
+        economics, base = outcome.economics, outcome.base_case
+        at_start = base.metric("capital_cost") - outcome.metric("capital_cost")
+        count, periods = economics.years, max(len(base.years), len(outcome.years))
+        at_end, parts = np.zeros(len(at_start)), []
+        rising: dict[float, list[Array]] = {0.0: [at_end] * periods}
         for sign, side in ((1.0, base), (-1.0, outcome)):
             for name in side.accounts:
                 accounts = [year.accounts[name] for year in side.years]
@@ -125,88 +147,76 @@ class _Saved:
                 for period, costs in enumerate(each * (periods // len(each))):
                     for kind, cost in costs.items():
                         rise = economics.escalation_per_year.get(kind, 0.0)
-                        sums = rising.setdefault(rise, [zeros] * periods)
+                        sums = rising.setdefault(rise, [np.zeros(1)] * periods)
                         sums[period] = sums[period] + sign * cost
                 for asset, wear in finance.wear_by_year(accounts):
-                    price, cost = sign * asset.investment + zeros, asset.cost
+                    price, cost = sign * asset.investment, asset.cost
                     at_end = at_end - price * cost.salvage_ratio * finance.life_left(wear, count)
-                    used = np.cumsum(
-                        [zeros, *(zeros + w * count / len(wear) for w in wear)], axis=0
-                    )
-                    if price.any() and (most := finance.replacement_count(used[-1])).any():
-                        done = np.minimum(np.floor(used + finance.ROUNDING), most)
-                        parts.append(_Part(price * cost.replacement_ratio, used, done))
-        running = sum(
-            np.array(sums) * (finance.factors(count, 0.0, rise)[:, None] if rise else 1.0)
-            for rise, sums in rising.items()
-        )
-        at_start = base.metric("capital_cost") - outcome.metric("capital_cost")
-        return cls(at_start, np.broadcast_to(running, (count, len(zeros))), at_end, parts)
+                    most = finance.replacement_count(sum(wear) * count / len(wear))
+                    if np.any(price) and np.any(most):
+                        parts.append(_Part(price * cost.replacement_ratio, wear, most))
+        running = rising.pop(0.0) * (count // periods)
+        for rise, sums in rising.items():
+            running = [r + sums[y % periods] * (1 + rise) ** y for y, r in enumerate(running)]
+        return cls(at_start, running, at_end, parts)
 
-    def each_year(self) -> Iterator[Array]:
-        count = len(self.running)
-        before: list[Value] = [0.0] * len(self.parts)
-        for year, gain in enumerate(self.running, 1):
-            for index, part in enumerate(self.parts):
-                if len(part.done) > count:
-                    done = part.done[year]
-                else:
-                    used = part.used[-1] * (year / count) + finance.ROUNDING
-                    done = np.minimum(np.floor(used), part.done[-1])
-                gain, before[index] = gain + part.price * (done - before[index]), done
-            yield gain + self.at_end if year == count else gain
-
-    def renewals(self) -> Array:
-        """Runs of evenly spaced replacements, as their price, first moment, spacing and number."""
-        runs = [np.empty((4, 0, len(self.at_start)))]
+    def so_far(self) -> Array:
+        """Undiscounted: a row for the end of each year from 0, and a column for each design."""
+        ahead = np.empty((len(self.running) + 1, len(self.at_start)))
+        ahead[0] = self.at_start
+        for year, gain in enumerate(self.running):
+            np.add(ahead[year], gain, out=ahead[year + 1])
+        ahead[-1] += self.at_end
+        room = np.empty_like(ahead[1:])
         for part in self.parts:
-            number = np.diff(part.done, axis=0)
-            span = len(self.running) / len(number)
-            life = np.where(number > 0, span / np.diff(part.used, axis=0), 1.0)
-            first = np.arange(len(number))[:, None] * span + (part.done + 1 - part.used)[:-1] * life
-            run = np.stack(np.broadcast_arrays(part.price, first, life, number))
-            runs.append(run[:, number.any(axis=1)])
-        return np.concatenate(runs, axis=1)
+            ahead[1:] += np.multiply(part.replaced(len(room), room), part.price, out=room)
+        return ahead
 
 
-def _annual_worth(force: Array, at_start: Array, running: Array, at_end: Array, runs: Array) -> Any:
-    """Savings as an even yearly amount, discounted by exp(−force × time).
+def _annual_worth(force: Value, rows: Any, saved: _Saved, runs: list[tuple[Value, ...]]) -> Array:
+    """The savings of some designs as an even yearly amount, discounted by exp(−force × time).
 
     Unlike their present value, this is nearly linear in the rate, which suits the secant method.
     """
-    discount, worth = np.exp(-force), at_end.copy()
-    for gain in running[::-1]:
-        worth += gain
-        worth *= discount
-    for price, first, life, number in zip(*runs, strict=True):
+    discount, worth = np.exp(-force), saved.at_end[rows].copy()
+    years, first_year = len(saved.running), saved.running[0]
+    recovery = np.expm1(force) / -np.expm1(-force * years)
+    if saved.running[-1] is first_year:  # All years are alike.
+        worth = worth * np.exp(-force * years) + first_year[rows] / recovery
+    else:
+        for gain in reversed(saved.running):
+            worth += gain[rows]
+            worth *= discount
+    for run in runs:
+        price, first, life, number = (x[rows] if np.size(x) > 1 else x for x in run)
         decay = -force * life
-        worth += price * np.exp(-force * first) * np.expm1(decay * number) / np.expm1(decay)
-    return (at_start + worth) * np.expm1(force) / -np.expm1(-force * len(running))
+        worth += price * (np.exp(-force * first) * np.expm1(decay * number) / np.expm1(decay))
+    return (saved.at_start[rows] + worth) * recovery
 
 
 def _break_even(saved: _Saved, guess: float) -> Array:
     """The force of interest that leaves no savings, by secants that are kept inside a bracket."""
-    flows = [saved.at_start, saved.running, saved.at_end, saved.renewals()]
-    size = len(saved.at_start)
-    found, rows = np.full(size, np.nan), np.arange(size)
-    low, high, force = np.full(size, _LEAST_FORCE), np.full(size, np.inf), np.full(size, guess)
-    last, last_worth = low, _annual_worth(low, *flows)
+    runs = [run for part in saved.parts for run in part.runs(len(saved.running))]
+    found = np.full(len(saved.at_start), np.nan)
+    rows: Any = slice(None)
+    low: Value = _LEAST_FORCE
+    high: Value = np.inf
+    force: Value = guess
+    last, last_worth = low, _annual_worth(low, rows, saved, runs)
     busy = (saved.at_start < 0) & (last_worth >= 0)
     for _ in range(_MOST_STEPS):
-        if not busy.any():
-            break
-        if busy.mean() < 0.25:
-            rows, low, high, force, last, last_worth, busy, *flows = (
-                values[..., busy]
-                for values in (rows, low, high, force, last, last_worth, busy, *flows)
-            )
-        worth = _annual_worth(force, *flows)
+        worth = _annual_worth(force, rows, saved, runs)
         low, high = np.where(worth >= 0, force, low), np.where(worth >= 0, high, force)
         secant = force - worth * (force - last) / (worth - last_worth)
         inside = (secant >= low) & (secant <= np.minimum(high, low + 1))
-        last, last_worth = force, worth
+        last, last_worth = force + np.zeros(len(worth)), worth
         force = np.where(inside, secant, np.minimum((low + high) / 2, low + 1))
         settled = busy & (np.abs(force - last) < 1e-7)
-        found[rows[settled]] = force[settled]
-        busy &= ~settled
+        found[rows] = np.where(settled, force, found[rows])
+        if not (busy := busy & ~settled).any():
+            break
+        if busy.mean() < 0.5:
+            left = np.flatnonzero(busy)
+            state = (np.arange(len(found))[rows], low, high, force, last, last_worth, busy)
+            rows, low, high, force, last, last_worth, busy = (values[left] for values in state)
     return found

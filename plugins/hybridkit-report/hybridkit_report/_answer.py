@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from hybridkit_report import _wording as wording
-from hybridkit_report._blocks import Cell, Section, Table, Text, Tile, Tiles
+from hybridkit_report._blocks import Cell, Row, Section, Table, Text, Tile, Tiles
 from hybridkit_report._view import View
 
 _STATUS = {
@@ -94,11 +94,12 @@ def _tiles(view: View) -> Tiles | None:
 
 def _equipment(view: View, title: str) -> Table:
     design, priced = view.document["design"], "capital_cost" in view.document["costs"]
-    rows = []
+    rows: list[Row] = []
     for name in view.built:
         component = view.components[name]
         output = component.get("output_kwh", component.get("discharged_kwh"))
-        row = [view.cell(name), view.size(design, name), Cell(component["model"], tone="quiet")]
+        row: Row = [view.cell(name), view.size(design, name)]
+        row.append(Cell(component["model"], tone="quiet"))
         cost = [wording.number(component["cost"]["capital_cost"])] if priced else []
         rows.append([*row, wording.number(output), *cost])
     absent = [name for name in view.components if name not in view.built]
@@ -114,7 +115,7 @@ def _equipment(view: View, title: str) -> Table:
         name="design",
         title=title,
         heads=heads,
-        rows=rows or [["Nothing", *[""] * (len(heads) - 1)]],
+        rows=rows or [["Nothing"]],
         left=3,
         note=note,
     )
@@ -140,7 +141,7 @@ def _broken(view: View, limit: Mapping[str, Any]) -> str:
 
 
 def _limits(view: View) -> Table | None:
-    rows = [
+    rows: list[Row] = [
         [
             wording.label(limit["metric"]),
             *reversed(_against(view, limit)),

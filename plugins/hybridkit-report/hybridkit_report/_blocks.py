@@ -16,6 +16,9 @@ class Cell:
     tone: Literal["", "good", "bad", "quiet"] = ""
 
 
+Row = list[Cell | str]
+
+
 @frozen(kw_only=True)
 class Table:
     name: str

@@ -63,7 +63,8 @@ def chart(view: View) -> Chart:
         for flow in view.flows
     ]
     load = rounded(frame["load_kw"])
-    traces.append(plot.line("Load", None, load, palette.INK, {"width": 1.4, "shape": "hv"}))
+    width = 1.4 if view.step_hours > 0.2 else 0.3  # Short steps would make it a band.
+    traces.append(plot.line("Load", None, load, palette.INK, {"width": width, "shape": "hv"}))
     traces = [trace | _placed(times) for trace in traces]
     for name in (stores := view.stores):
         soc = rounded(100 * frame[f"{name}.soc"].iloc[:-1])

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from hybridkit_report import _wording as wording
-from hybridkit_report._blocks import Block, Cell, Section, Table, Text
+from hybridkit_report._blocks import Block, Cell, Row, Section, Table, Text
 from hybridkit_report._view import View
 
 _SHOWN_APART = ("sha256", "synthetic", "step_hours")
@@ -46,7 +46,7 @@ def _clock(view: View) -> str:
 
 
 def _data(view: View) -> Table:
-    rows: list[list[Cell | str]] = []
+    rows: list[Row] = []
     for name, record in view.document["inputs"].items():
         files = [f"{file} (SHA-256 {digest[:10]}…)" for file, digest in record["sha256"].items()]
         facts = {key: value for key, value in record.items() if key not in _SHOWN_APART}
@@ -81,7 +81,7 @@ def _settings(view: View) -> Iterator[Block]:
     tables = {f"components.{name}": table for name, table in study["components"].items()}
     tables |= {k: v for k, v in study.items() if isinstance(v, Mapping) and k != "components"}
     for where, table in tables.items():
-        rows = [
+        rows: list[Row] = [
             [key, _setting(value), Cell("default" * (f"{where}.{key}" in defaults), tone="quiet")]
             for key, value in wording.flattened(table).items()
         ]
@@ -93,7 +93,7 @@ def _settings(view: View) -> Iterator[Block]:
 
 
 def _metrics(view: View) -> Table:
-    rows = [
+    rows: list[Row] = [
         [wording.label(name), Cell(name, tone="quiet"), view.units.text(name, value)]
         for name, value in view.metrics.items()
     ]

@@ -124,7 +124,7 @@ def _map(
     days, hours = times.normalize(), times.hour + times.minute / 60
     grid = values.groupby([hours, days]).mean().unstack()
     starts = grid.index.to_numpy()
-    edges = pd.DatetimeIndex([*grid.columns, grid.columns[-1] + pd.Timedelta(days=1)])
+    edges = pd.DatetimeIndex([*grid.columns, days[-1] + pd.Timedelta(days=1)])
     heat = {
         "type": "heatmap",
         "x": edges.strftime("%Y-%m-%d").tolist(),

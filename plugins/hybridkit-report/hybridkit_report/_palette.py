@@ -22,7 +22,7 @@ _KINDS = {
     "unmet": UNMET,
 }
 _OTHER_KINDS = ["#7d6497", "#d8c08a", "#c9b6d9", "#5f7f6b"]
-_CATEGORIES = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", *_SPARE[1:]]
+_CATEGORIES = ["#e69f00", "#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", *_SPARE[1:]]
 
 
 def for_components(roles: Mapping[str, str]) -> dict[str, str]:

@@ -94,7 +94,7 @@ def dots(name: str, x: Any, y: Any, colour: Any, style: Any = None, **options: A
 
 
 def rule(along: str, at: float, name: str, colour: str = MUTED) -> dict[str, Any]:
-    """A dashed line across the chart, at a value on the axis `along`, with a place in the legend."""
+    """A dashed line at a value on the axis `along`, with a place in the legend."""
     other = "y" if along == "x" else "x"
     return {
         "type": "line",

@@ -40,9 +40,9 @@ def _price(view: View, scenarios: Mapping[str, Any]) -> Iterator[Block]:
     fails = f" Under the scenarios, it breaks the limit on: {'; '.join(broken)}." if broken else ""
     mean, written = (view.units.text(metric, price[key]) for key in ("mean", "as_written"))
     yield Text(
-        f"Sized without the scenarios, the design would be {view.describe(other['design'])}.{fails} "
-        f"The price of robustness, in {wording.in_sentence(wording.label(metric))}, is {mean} on "
-        f"the mean, and {written} if all turns out as written."
+        f"Sized without the scenarios, the design would be {view.describe(other['design'])}."
+        f"{fails} The price of robustness, in {wording.in_sentence(wording.label(metric))}, is "
+        f"{mean} on the mean, and {written} if all turns out as written."
     )
 
 

@@ -165,7 +165,7 @@ def _front(view: View) -> Iterator[Block | None]:
         name="front",
         title="The trade-off",
         wide=True,
-        note="No design that was seen beats any of these on one objective without losing on another.",
+        note="No design seen beats any of these on one objective without losing on another.",
         figure=plot.figure(
             [
                 plot.dots("The front", x, y, colour, style if more else None, hovertext=labels),

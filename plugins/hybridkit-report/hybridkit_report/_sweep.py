@@ -22,7 +22,9 @@ def page(table: pd.DataFrame, sweep: Mapping[str, Any]) -> Page:
     status = Cell(f"{count:,} case{'' if count == 1 else 's'}", tone="good")
     if kept < count:
         status = Cell(f"{kept:,} of {count:,} cases keep to the limits", tone="" if kept else "bad")
-    how = "One design is held fixed." if sweep["held_design"] else "Each case is sized afresh."
+    proven = int((table["status"] == "optimal").sum())
+    how = f"Each case is sized afresh; proven optimal: {proven:,} of {count:,}."
+    how = "One design is held fixed." if sweep["held_design"] else how
     alone = ", one at a time" if sweep["mode"] == "one-at-a-time" else ""
     return Page(
         kind="Variants of a hybrid energy study",
@@ -69,7 +71,7 @@ def _table(cases: Cases) -> Table:
     for row in table[:_MOST_CASES].to_dict("records"):
         cells: list[Cell | str] = [text(row[key]) for key in named]
         if alone:
-            cells = [f"{key} = {text(row[key])}" if (key := row["varied"]) else "base case"]
+            cells = [f"{key} = {text(row[key])}" if (key := row["varied"]) else "as written"]
         held_and_broken = row["status"] == "simulated" and not row["limits_hold"]
         state = "breaks a limit" if held_and_broken else row["status"]
         cells += [Cell(state, tone="quiet" if row["limits_hold"] else "bad")]
@@ -103,7 +105,7 @@ def _reasons(cases: Cases) -> Table | None:
     rows = []
     for row in table[:_MOST_REASONS].to_dict("records"):
         keys = [row["varied"]] if cases.sweep["mode"] == "one-at-a-time" else named
-        case = ", ".join(f"{key} = {text(row[key])}" for key in keys if key) or "base case"
+        case = ", ".join(f"{key} = {text(row[key])}" for key in keys if key) or "as written"
         rows.append([case, row["reason"]])
     note = f"The first {len(rows)} of {len(table):,}." if len(table) > len(rows) else ""
     title, heads = "Cases that failed or break a limit", ["Case", "Reason"]

@@ -58,14 +58,13 @@ def _series(cases: Cases, name: str, key: str, x: Any, y: Any, colour: str) -> p
     x = x.sort_values()
     kept = cases.table["limits_hold"][x.index]
     marker = {"size": 7, "symbol": ["circle" if holds else "x" for holds in kept]}
-    return plot.line(name, x.tolist(), y[x.index].tolist(), colour, mode="lines+markers") | {
-        "marker": marker
-    }
+    line = plot.line(name, x.tolist(), y[x.index].tolist(), colour)
+    return line | {"mode": "lines+markers", "marker": marker}
 
 
 def _lines(cases: Cases, metric: str, along: str, rest: Sequence[str]) -> Chart:
     (x, axis), y, groups = _along(cases, along), cases.metric(metric), cases.groups(rest)
-    colours = palette.for_categories(groups)
+    colours = palette.for_categories(groups) if rest else dict.fromkeys(groups, palette.ACCENT)
     traces = [_series(cases, n, along, x[rows], y[rows], colours[n]) for n, rows in groups.items()]
     notes = ["Gaps are cases with no feasible design."] * (not cases.answered.all())
     if (cases.answered & ~cases.table["limits_hold"]).any():
@@ -229,6 +228,8 @@ def _tornado(cases: Cases, metric: str) -> Chart | None:
         str(key): np.ptp([base, *values[rows.index].dropna()])
         for key, rows in changed.groupby(changed, sort=False)
     }
+    if not any(spans.values()):
+        return None
     keys = sorted(spans, key=lambda key: -spans[key])[:_MOST_ROWS]
     bars = []
     for name, colour, sign in (("Lower", "#0072b2", -1), ("Higher", "#e69f00", 1)):
@@ -240,23 +241,33 @@ def _tornado(cases: Cases, metric: str) -> Chart | None:
         labels = [plot.safe(label) for _, label in ends.values()]
         bar = plot.bar(name, [x for x, _ in ends.values()], list(ends), colour, orientation="h")
         bars.append(bar | {"base": base, "text": labels, "textangle": 0, "hoverinfo": "text+x"})
-    lacking = [f"{k} = {text(cases.table[k][r])}" for r, k in changed.items() if pd.isna(values[r])]
+    rows = changed.index[values[changed.index].isna()]
+    lacking = [f"{changed[row]} = {text(cases.table[changed[row]][row])}" for row in rows]
     left_out = f" Left out, having no answer: {'; '.join(lacking[:10])}." if lacking else ""
     low, high = values.min(), values.max()
-    margin = 0.12 * (high - low) or 1
+    unit = cases.units.unit(metric)
+    margin = 0.12 * (high - low)
     return Chart(
         name=f"tornado.{metric}",
         title=f"What moves {wording.in_sentence(wording.label(metric))}",
         note=f"Each bar is labelled with the value that moves it furthest.{left_out}",
         wide=True,
         figure=plot.figure(
-            [bar | {"showlegend": False, "cliponaxis": False} for bar in bars],
+            [bar | {"showlegend": False, "cliponaxis": False} for bar in bars if bar["x"]],
             plot.axis(cases.units.title(metric), range=[low - margin, high + margin]),
             plot.named_axis("", keys, downward=True),
             barmode="overlay",
             bargap=0.35,
+            showlegend=True,
             height=110 + 40 * len(keys),
-            shapes=[plot.rule("x", base, f"Base case: {wording.compact(base)}", palette.INK)],
+            shapes=[
+                plot.rule(
+                    "x",
+                    base,
+                    f"As written: {wording.with_unit(wording.compact(base), unit)}",
+                    palette.INK,
+                )
+            ],
         ),
     )
 
@@ -286,8 +297,7 @@ def _population(cases: Cases) -> Iterator[Chart]:
         return
     rows = cases.table.index[cases.answered]
     shown = rows[:: -(-len(rows) // _MOST_DOTS)]
-    names_of = cases.texts("name") if "name" in cases.table else (cases.table.index + 1).to_series()
-    labels = pd.Series(names_of.map(plot.safe).to_numpy(), cases.table.index)
+    labels = cases.texts("name" if "name" in cases.table else "mix").map(plot.safe)
     load = cases.metric("load_kwh")
     traces = [
         plot.dots(mix, load[own], values[own], colour, hovertext=labels[own].tolist(), opacity=0.8)

@@ -127,9 +127,9 @@ def titled(name: str, unit: str) -> str:
 
 def flattened(tables: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """By dotted key. A searched range stays one value."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in tables.items():
-        if isinstance(value, Mapping) and not is_range(value):
+        if isinstance(value, Mapping) and value and not is_range(value):
             flat |= flattened(value, f"{prefix}{key}.")
         else:
             flat[f"{prefix}{key}"] = value

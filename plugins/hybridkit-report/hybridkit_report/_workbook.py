@@ -163,7 +163,8 @@ def _monthly(view: View, sheet: _Sheet) -> None:
 
 def _years(view: View, sheet: _Sheet) -> None:
     rows = [
-        {"Year": year["year"], **year["metrics"], **wording.flattened(year["components"])}
+        {"Year": year["year"], **year["metrics"]}
+        | wording.flattened({name: totals for name, totals in year["components"].items() if totals})
         for year in view.document["years"]
     ]
     sheet.freeze()
