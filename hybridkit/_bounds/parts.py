@@ -23,6 +23,7 @@ from hybridkit._contracts.components import (
 from hybridkit._contracts.linear import LinearSource, LinearStore
 from hybridkit._contracts.metrics import Account
 from hybridkit._data import Array, Value
+from hybridkit._engine import audit
 from hybridkit._engine.frame import Misbehaved
 from hybridkit._engine.ledger import Year, account, mean_year
 from hybridkit._engine.series import ModelSeries
@@ -227,7 +228,8 @@ class Variant:
         return Built(model, [year.accounts[name] for year in (*years, mean_year(years))], scales)
 
     def _idle(self, model: Component) -> Accounts:
-        idle = Account(model=model, totals=_Idle(), assets=model.assets(_Idle()), bills={})
+        assets = audit.assets(self.part.name, model.assets(_Idle()))
+        idle = Account(model=model, totals=_Idle(), assets=assets, bills={})
         return [idle] * (self.part.books.years + 1)
 
     def _store(self, model: Storage) -> Built:

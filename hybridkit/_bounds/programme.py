@@ -147,7 +147,7 @@ class Writer:
                 use = "" if goal.sign > 0 else " that can be maximised or given a min"
                 raise InputError(
                     f"{goal.metric}: {introduce(type(self._metric(goal)))} declares no linear "
-                    f"form{use}. These can be minimised or given a max: {', '.join(able) or 'none'}."
+                    f"form{use}. These have one, to minimise or cap: {', '.join(able) or 'none'}."
                 )
 
 

@@ -65,7 +65,7 @@ class Sized:
         for variable in variables:
             if variable.levels is None:
                 raise InputError(
-                    f"{variable.key} does not act linearly. Give it a step or choices, or one value."
+                    f"{variable.key} does not act linearly. Give it a step, or one value."
                 )
         if math.prod(variable.levels or 1 for variable in variables) > _MOST_VARIANTS:
             keys = " and ".join(variable.key for variable in variables)

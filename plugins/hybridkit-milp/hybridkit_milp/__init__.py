@@ -35,8 +35,9 @@ class Milp(hk.Optimizer):
         try:
             programme = problem.relaxation().programme(self.form)
         except hk.InputError as obstacle:
+            problem.evaluate(problem.upper[None])  # A fault of the study itself is told first.
             raise hk.InputError(
-                f"milp cannot serve this study. {obstacle} Or choose another optimizer."
+                f"milp cannot serve this study, though other optimizers can. {obstacle}"
             ) from None
         return (_hourly if self.form == "hourly" else _yearly)(problem, programme)
 

@@ -18,7 +18,8 @@ from hybridkit_milp._highs import Model, OutOfTime
 TOLERANCE = 1e-8
 """The relative gap at which a programme counts as solved."""
 _BREACH = 1e-6
-_PRICE_RISES = 4
+_FIRST_PRICE = 100.0
+_PRICE_RISES = 5
 _MOST_ROUNDS = 2000
 
 
@@ -57,7 +58,10 @@ class _Dispatch:
 
         limits = np.flatnonzero(is_limit & self.kept)
         self.breaches = len(p.cost) + np.arange(len(limits))
-        cost = np.concatenate([np.zeros(sizing), p.cost[sizing:], np.zeros(len(limits))])
+        self.unit = _unit_of_money(p)
+        cost = np.concatenate(
+            [np.zeros(sizing), p.cost[sizing:] / self.unit, np.zeros(len(limits))]
+        )
         lower = np.concatenate([p.lower, np.zeros(len(limits))])
         self.model = Model(cost, lower, np.concatenate([p.upper, np.full(len(limits), np.inf)]))
         inside, number = self.kept[rows], np.cumsum(self.kept) - 1
@@ -93,7 +97,7 @@ class _Dispatch:
         slope = found.column_duals[: p.sizing] - np.bincount(
             columns, values * duals[rows], p.sizing
         )
-        return found.value, slope, float(found.x[self.breaches].sum())
+        return found.value * self.unit, slope * self.unit, float(found.x[self.breaches].sum())
 
 
 class Benders:
@@ -104,9 +108,12 @@ class Benders:
         self.programme, self.seconds_left = p, seconds_left
         self.dispatch = _Dispatch(p)
         self.cost, self.lower, self.upper = p.cost[:sizing], p.lower[:sizing], p.upper[:sizing]
-        self.scale = float(np.abs(self.cost).max()) / 1e3 or 1.0
+        self.price = _FIRST_PRICE
+        self.dispatch.set_price(self.price)
+        middle = (self.lower + self.upper) / 2
+        running, slope, _ = self.dispatch.plane(middle, seconds_left())
+        self.scale = (float(np.abs(self.cost).max()) or abs(running) or self.dispatch.unit) / 1e4
         """The master counts money in this unit, so that its tolerances are small beside the gap."""
-        self.price = 100 * float(np.abs(p.cost[sizing:]).max()) or self.scale / 100
         self.master = Model(
             np.append(self.cost / self.scale, 1.0),
             np.append(self.lower, -np.inf),
@@ -116,6 +123,7 @@ class Benders:
         entries = ((np.cumsum(own) - 1)[rows[own[rows]]], columns[own[rows]], values[own[rows]])
         self.master.add_rows(entries, p.row_lower[own], p.row_upper[own])
         self.rounds = 0
+        self._add_plane(middle, running, slope)
 
     def solve(self, solution: Solution, whole: bool) -> None:
         """Improve `solution` until it is solved, or until the time is up."""
@@ -130,8 +138,6 @@ class Benders:
 
     def _converge(self, solution: Solution, whole: bool) -> bool:
         """False if the best sizes prefer to pay for a breach of the limits."""
-        if not self.rounds:
-            self._cut((self.lower + self.upper) / 2)
         solution.value, breach, stalled = math.inf, 0.0, False
         tried = set()
         while self.rounds < _MOST_ROUNDS:
@@ -143,7 +149,12 @@ class Benders:
             stalled = bound <= solution.bound + TOLERANCE * abs(bound)
             solution.bound = max(solution.bound, bound)
             x = np.clip(found.x[:-1], self.lower, self.upper)
-            if solution.value - bound <= TOLERANCE * abs(bound) or x.tobytes() in tried:
+            gap = solution.value - bound
+            if (
+                gap <= TOLERANCE * abs(bound)
+                or gap < self._fine(breach) / 10
+                or x.tobytes() in tried
+            ):
                 solution.solved = breach <= _BREACH
                 return solution.solved
             # The master's sizes swing widely. Halfway from the best so far, planes tell more.
@@ -155,13 +166,19 @@ class Benders:
                 solution.x, solution.value, breach = x, value, broken
         raise OutOfTime
 
+    def _fine(self, breach: float) -> float:
+        return breach * self.price * self.dispatch.unit if breach > _BREACH else 0.0
+
     def _cut(self, x: Array) -> tuple[float, float]:
         running, slope, breach = self.dispatch.plane(x, self.seconds_left())
+        self._add_plane(x, running, slope)
+        return float(self.cost @ x) + running + self.programme.offset, breach
+
+    def _add_plane(self, x: Array, running: float, slope: Array) -> None:
         row = np.append(-slope / self.scale, 1.0)
         least = np.array([(running - slope @ x) / self.scale])
         self.master.add_rows((np.zeros(len(row)), np.arange(len(row)), row), least, least + np.inf)
         self.rounds += 1
-        return float(self.cost @ x) + running + self.programme.offset, breach
 
     def _solve_undivided(self, solution: Solution, whole: bool) -> None:
         found = solve_at_once(self.programme, whole, self.seconds_left())
@@ -170,11 +187,18 @@ class Benders:
 
 
 def solve_at_once(programme: hk.Programme, whole: bool, seconds: float) -> Solution:
-    model = Model(programme.cost, programme.lower, programme.upper)
+    unit = _unit_of_money(programme)
+    model = Model(programme.cost / unit, programme.lower, programme.upper)
     model.add_rows(programme.entries, programme.row_lower, programme.row_upper)
     if whole:
         model.set_whole(np.flatnonzero(programme.integer))
     if (found := model.solve(seconds)) is None:
         return Solution(bound=math.inf, solved=True)
-    offset = programme.offset
-    return Solution(found.x[: programme.sizing], found.value + offset, found.bound + offset, True)
+    x, offset = found.x[: programme.sizing], programme.offset
+    return Solution(x, float(programme.cost @ found.x) + offset, found.bound * unit + offset, True)
+
+
+def _unit_of_money(programme: hk.Programme) -> float:
+    """The dearest kW of a step or, if running is free, a small part of the dearest component."""
+    cost = np.abs(programme.cost)
+    return float(cost[programme.sizing :].max(initial=0.0) or cost.max() / 1e6 or 1.0)

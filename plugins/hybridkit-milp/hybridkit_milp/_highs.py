@@ -9,6 +9,12 @@ import hybridkit as hk
 from hybridkit import Array
 
 Entries = tuple[Any, Any, Array]
+_OPTIONS = {
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "dual_feasibility_tolerance": 1e-9,  # Bounds rest on the dual.
+    "simplex_dual_edge_weight_strategy": 1,  # Devex, which restarts quickly.
+}
 
 
 class OutOfTime(Exception):
@@ -25,15 +31,16 @@ class Optimum:
 
 
 class Model:
+    """Its tolerances are absolute, so costs must be scaled to be near 1 or above."""
+
     def __init__(self, cost: Array, lower: Array, upper: Array) -> None:
         import highspy
 
         self._status = highspy.HighsModelStatus
         self._highs: Any = highspy.Highs()
         self._highs.silent()
-        for option, value in (("mip_rel_gap", 0.0), ("mip_abs_gap", 0.0), ("threads", 1)):
+        for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
-        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex restarts fast.
         self._highs.addVars(len(cost), lower, upper)
         self._whole = False
         self.set_costs(np.arange(len(cost)), cost)

@@ -22,14 +22,15 @@ class Exact(hk.Optimizer):
 
     def search(self, problem: hk.Problem) -> hk.Finding:
         countable(problem, "exact")
+        problem.evaluate(problem.upper[None])  # A fault of the study itself is told first.
         try:
-            relaxation = problem.relaxation()
+            tree = Tree(problem, problem.relaxation())
         except hk.InputError as obstacle:
             if (problem.designs or 0) > _FEW_DESIGNS:
                 hk.warn(f"exact has no bounds, and must simulate every design: {obstacle}")
             Exhaustive().search(problem)
             return hk.Finding(proven=True, details={"no_bounds": str(obstacle)})
-        return Tree(problem, relaxation).search()
+        return tree.search(seed=True)
 
 
 def prove(problem: hk.Problem, max_evaluations: int) -> hk.Finding:
@@ -43,12 +44,13 @@ def prove(problem: hk.Problem, max_evaluations: int) -> hk.Finding:
     if problem.designs > min(max_evaluations, _FEW_DESIGNS):
         try:
             relaxation = problem.relaxation()
+            years = max(relaxation.steps / hk.HOURS_PER_YEAR, 1.0)
+            tree = Tree(problem, relaxation, max_evaluations // years)
         except hk.InputError:
             if problem.designs > max_evaluations:
                 return hk.Finding()
         else:
-            years = max(relaxation.steps / hk.HOURS_PER_YEAR, 1.0)
-            return Tree(problem, relaxation, max_evaluations // years).search()
+            return tree.search(seed=False)
     try:
         return Exhaustive().search(problem)
     except hk.BudgetSpent:

@@ -25,7 +25,7 @@ class Tree:
     def __init__(
         self, problem: hk.Problem, relaxation: hk.Relaxation, allowance: float = math.inf
     ) -> None:
-        """It gives up after `allowance` further simulations, or if a forecast says it needs more."""
+        """It gives up after `allowance` further simulations, or if it foresees more."""
         self.problem, self.relaxation, self.allowance = problem, relaxation, allowance
         self.last = problem.evaluations + allowance
         roles = np.array(relaxation.roles)
@@ -38,10 +38,12 @@ class Tree:
             not self.settings.any() or spans[~self.settings].prod() >= _FEW_FOR_A_SETTING
         )
 
-    def search(self) -> hk.Finding:
+    def search(self, seed: bool) -> hk.Finding:
         try:
-            if self.problem.best is None:
+            if seed:
                 self._seed()
+            elif self.problem.best is None:
+                self.problem.evaluate(self.problem.upper[None])
             if self.allowance < math.inf and not self._within_reach():
                 return hk.Finding()
             while len(self.open) and self._advance():
