@@ -217,3 +217,11 @@ def test_a_misspelt_kind_of_escalation_is_refused():
     economics = ECONOMICS | {"escalation_per_year": {"fual": 0.02}}
     with pytest.raises(hk.InputError, match=r"fual.*Did you mean fuel"):
         study([1, 1], {"d": diesel(1)}, economics=economics).simulate()
+
+
+def test_the_base_case_pays_for_what_every_design_needs():
+    network = {"model": "item", "cost": {"per": "unit", "capital": 500}}
+    sun = renewable([1, 1], cost={"per": "kw", "capital": 70})
+    parts = {"sun": sun, "network": network, "d": diesel(1, cost={"per": "kw", "capital": 9})}
+    base = study([1, 3], parts, economics=ECONOMICS).simulate().document["base_case"]
+    assert base["metrics"]["capital_cost"] == 500 + 3 * 9

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from hybridkit._blame import blaming
-from hybridkit._contracts.components import Dispatchable, Link
+from hybridkit._contracts.components import Dispatchable, Generator, Link, Storage
 from hybridkit._contracts.cost import Economics
 from hybridkit._contracts.metrics import Unavailable
 from hybridkit._contracts.model import Model
@@ -98,6 +98,7 @@ def base_design(
 
     Unless the study gives one, only dispatchables are built: those that are always on as the study
     has them (at their largest), and the first of the others, sized to the highest demand.
+    Items that only cost money, and that every design has, are kept.
     """
     chosen = economics.base_case if economics else None
     design = {v.key: v.ends()[0] for v in variables}
@@ -119,7 +120,11 @@ def base_design(
     if any(sources[name].bus == "dc" for name in kept):
         kept += [name for name, _ in system.each(Link)]
     design |= {v.key: v.ends()[-1] for v in variables if v.size and v.key.partition(".")[0] in kept}
-    design |= {f"{name}.count": 0 for name in system.components if name not in kept}
+    chosen_by_search = {v.key.partition(".")[0] for v in variables if v.size}
+    for name, model in system.components.items():
+        powered = isinstance(model, Generator | Storage | Dispatchable | Link)
+        if name not in kept and (powered or name in chosen_by_search):
+            design[f"{name}.count"] = 0
     if sized is not None:
         searched = {variable.key for variable in variables}
         design |= _sized_to(_peak_kw(system, economics), sized, system.assign(design), searched)
