@@ -1,5 +1,6 @@
 """Branch and bound, a few thousand boxes at a time."""
 
+import contextlib
 import math
 from typing import Any
 
@@ -18,6 +19,7 @@ _FEW_FOR_A_SETTING = 256
 """Fewer designs than this are simulated sooner than bounds are prepared for their settings."""
 _BOUNDS_PER_EVALUATION = 2
 _SAMPLE = 128
+_LAST_ROUNDS = 40
 _POPULATION, _GENERATIONS_PER_VARIABLE = 64, 6
 
 
@@ -49,7 +51,8 @@ class Tree:
             while len(self.open) and self._advance():
                 pass
         except hk.BudgetSpent:
-            pass
+            with contextlib.suppress(hk.BudgetSpent):
+                self._narrow_the_gap()
         details = {"boxes_bounded": self.bounded}
         self.open = self.open[self.open.bound < self._to_beat()]
         if not len(self.open):
@@ -91,6 +94,16 @@ class Tree:
         self.problem.evaluate(boxes[leaves & ~waiting].designs(), remember=False)
         self.open = boxes[~chosen | waiting] + self._branch(boxes[chosen & ~leaves])
         return True
+
+    def _narrow_the_gap(self) -> None:
+        """Bounds spend no evaluations, so the lowest can still be raised while there is time."""
+        for _ in range(_LAST_ROUNDS if self.worth_bounding else 0):
+            self._heed_budget()
+            boxes = self.open[np.argsort(self.open.bound, kind="stable")]
+            chosen = (np.arange(len(boxes)) < _SAMPLE * 4) & ~self._is_leaf(boxes)
+            if not chosen[:1].any():
+                return
+            self.open = boxes[~chosen] + self._branch(boxes[chosen])
 
     def _within_reach(self) -> bool:
         """Forecast the work, by following a random sample of the boxes down the tree."""

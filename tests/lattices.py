@@ -1,0 +1,205 @@
+"""Small searches drawn by lot, with all that is known to upset a bound, and their true scores."""
+
+import itertools
+import warnings
+from unittest import mock
+
+import numpy as np
+from systems import STRATEGIES, series
+
+import hybridkit as hk
+from hybridkit._study import study as study_module
+
+MOST_DESIGNS = 6000
+
+
+class _Caught(Exception):
+    pass
+
+
+def problem_of(study):
+    with (
+        mock.patch.object(study_module, "run_search", side_effect=_Caught) as run,
+        np.testing.assert_raises(_Caught),
+    ):
+        study.optimize()
+    return run.call_args.args[0]
+
+
+def enumerated(problem):
+    """Every design, and its objective: inf where it breaks a limit."""
+    x = np.array(list(itertools.product(*(range(v.levels) for v in problem.variables))), float)
+    scores = problem.evaluate(x, remember=False)
+    broken = (scores.margins > 0).any(axis=1)
+    return x, np.where(broken, np.inf, scores.objective)
+
+
+def quietly(make, *arguments, **keywords):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", hk.HybridkitWarning)
+        return make(*arguments, **keywords)
+
+
+def lattice(most, levels, least=0):
+    return {"min": least, "max": most, "step": (most - least) / (levels - 1)}
+
+
+class _Lots:
+    def __init__(self, seed, steps):
+        self.rng, self.steps, self.designs = np.random.default_rng(seed), steps, 1
+        self.minutes = self.pick(30, 60, 60, 180)
+        self.ageing, self.odd, self.two_buses = self.rng.random(3) < (0.25, 0.3, 0.3)
+
+    def pick(self, *options):
+        return options[self.rng.integers(len(options))]
+
+    def maybe(self, chance=0.4, **keys):
+        return {key: value for key, value in keys.items() if self.rng.random() < chance}
+
+    def searched(self, spec, instead):
+        listed = len(spec.get("choices", ()))
+        levels = listed or round((spec["max"] - spec["min"]) / spec["step"]) + 1
+        if self.designs * levels > MOST_DESIGNS:
+            return instead
+        self.designs *= levels
+        return spec
+
+    def size(self, most):
+        spec = lattice(most, self.pick(4, 5, 6), self.pick(0, 0, 0, most / 4))
+        return self.searched(self.pick(spec, spec, {"choices": [0, most / 5, most]}), most / 2)
+
+    def setting(self, *choices):
+        varied = self.pick(0, 0, 1)
+        return self.searched({"choices": list(choices)}, choices[0]) if varied else choices[0]
+
+    def count(self):
+        return self.maybe(0.25, count=None) and {"count": self.searched(lattice(3, 4), 2)}
+
+    def cost(self, per, capital, **wear):
+        terms = self.maybe(
+            0.6, om_per_year=capital / 40, lifetime_years=self.pick(1.5, 3, 9), **wear
+        )
+        terms |= self.maybe(0.2, installation=capital / 5, salvage_ratio=0.3)
+        if self.odd:
+            terms |= self.maybe(replacement_ratio=0.1, salvage_ratio=1.6, om_per_year=2 * capital)
+        return {"per": self.pick(per, per, per, "unit"), "capital": capital, **terms}
+
+    def series(self, values):
+        return series(values, self.minutes)
+
+
+def _components(lots):
+    rng, steps, maybe, parts = lots.rng, lots.steps, lots.maybe, {}
+    for index in range(lots.pick(1, 1, 2)):
+        shape = np.clip(np.sin(np.arange(steps) / 2 + index) + rng.normal(0, 0.3, steps), 0, 1)
+        parts[f"sun{index}"] = {
+            "model": "profile",
+            "profile": lots.series(shape),
+            "rated_kw": lots.size(40),
+            "cost": lots.cost("kw", 600, lifetime_hours=9000),
+            **(maybe(0.7, degradation_per_year=0.1) if lots.ageing else {}),
+        }
+    for index in range(lots.pick(0, 1, 1, 2)):
+        parts[f"store{index}"] = table = {
+            "model": "battery",
+            "capacity_kwh": lots.size(80),
+            "cost": lots.cost("kwh", 150, lifetime_cycles=900),
+            "charge_efficiency": lots.setting(0.8, 1.0),
+            "min_soc": lots.setting(0.2, 0.0),
+            **maybe(self_discharge_per_hour=0.02, charge_c_rate=0.2, discharge_c_rate=0.15),
+            **maybe(initial_soc=lots.pick(0.2, 1.0)),
+        }
+        if lots.pick(0, 0, 1):
+            table |= {"rated_kw": lots.size(12), "power_cost": lots.cost("kw", 100)}
+        if lots.ageing and "lifetime_years" in table["cost"]:
+            table["fade_ratio"] = 0.4
+    for index in range(lots.pick(0, 1, 1, 2)):
+        parts[f"set{index}"] = {
+            "model": "diesel",
+            "rated_kw": lots.size(12),
+            "fuel_price": lots.pick(0.5, 2),
+            "cost": lots.cost("kw", 300, lifetime_hours=8000, om_per_hour=0.02),
+            "min_load_ratio": lots.pick(0, 0.3, 0.9),
+            **lots.count(),
+            **maybe(idle_fuel_l_per_kw_hour=0, off_hours=[1, 2, 9], start_cost=1),
+            **maybe(0.2, min_run_hours=lots.setting(3, 0)),
+        }
+    if lots.pick(0, 0, 0, 1):
+        parts["h2"] = {
+            "model": "hydrogen",
+            "electrolyser": {"rated_kw": 9, "cost": lots.cost("kw", 200, lifetime_hours=5000)},
+            "tank": {"capacity_kwh": lots.size(400), "cost": lots.cost("kwh", 5)},
+            "fuel_cell": {"rated_kw": lots.size(8), "cost": lots.cost("kw", 300, om_per_hour=0.01)},
+            **maybe(initial_soc=0.5),
+        }
+    if lots.pick(0, 0, 1):
+        parts["grid"] = {
+            "model": "grid",
+            "import_price_per_kwh": list(rng.uniform(-0.2 if lots.odd else 0.1, 0.6, 24)),
+            "import_limit_kw": lots.size(10),
+            "cost": lots.cost("kw", 50),
+            "outage": lots.series(rng.random(steps) < 0.3),
+            **maybe(0.6, export_limit_kw=6, export_price_per_kwh=0.3, demand_charge_per_kw=2),
+        }
+    if lots.two_buses:
+        for table in parts.values():
+            table["bus"] = lots.pick("ac", "dc", "dc")
+        cost = lots.cost("kw", 100)
+        parts["link"] = {"model": "converter", "rated_kw": lots.size(16), "cost": cost}
+    return parts
+
+
+def random_search(seed, optimizer, objectives, steps=48):
+    lots = _Lots(seed, steps)
+    rng, maybe, components = lots.rng, lots.maybe, _components(lots)
+    load = {"data": lots.series(rng.uniform(0.2, 10, steps) * (rng.random(steps) < 0.95))}
+    load |= maybe(0.25, inverter_efficiency=0.9, self_consumption_kw=0.6, critical_share=0.4)
+    load |= maybe(0.25, deferrable={"daily_kwh": 24, "max_kw": 4, "storage_kwh": 6})
+    load |= maybe(0.3, unmet_price_per_kwh=lots.pick(0.2, 3))
+    load |= maybe(0.7, growth_per_year=lots.pick(0.1, -0.1)) if lots.ageing else {}
+    limits = {"lpsp": {"max": lots.pick(0, 0.02, 0.1, 0.3), **maybe(0.3, every_year=True)}}
+    limits |= maybe(0.15, co2_kg={"max": 15_000}, capital_cost={"max": 25_000})
+    if "critical_share" in load:
+        load |= maybe(critical_unmet_price_per_kwh=lots.pick(0.1, 5))
+        limits |= maybe(critical_lpsp={"max": 0.01})
+    reserve = maybe(0.2, reserve={"load_share": 0.2, "renewable_share": 0.3})
+    limits |= maybe(capacity_shortage={"max": 0.2}) if reserve else {}
+    name = list(STRATEGIES)[seed % len(STRATEGIES)]
+    dispatch = {"model": name, **STRATEGIES[name], **maybe(merit_order=True)}
+    if name == "cycle-charging":
+        dispatch["set_point_soc"] = lots.setting(0.7, 0.3, 1.0)
+    economics = {"years": 4, "discount_rate": lots.pick(0.08, 0, -0.1) if lots.odd else 0.06}
+    economics |= maybe(0.2, escalation_per_year={"upkeep": lots.pick(0.1, -0.3)})
+    return quietly(
+        hk.Study,
+        load=load,
+        components=components,
+        dispatch=dispatch,
+        economics=economics,
+        search={"minimize": lots.pick(*objectives), "subject_to": limits, "optimizer": optimizer},
+        **reserve,
+    )
+
+
+def hand_study(components, limit=0.0, load_kw=(10, 10), **search):
+    """Two hours that repeat: the sun shines in the first. Money is what is paid at the start."""
+    search = {"minimize": "capital_cost", "subject_to": {"lpsp": {"max": limit}}, **search}
+    economics = {"years": 10, "discount_rate": 0.0}
+    load = series(load_kw)
+    return quietly(hk.Study, load=load, components=components, economics=economics, search=search)
+
+
+def sun(rated_kw, **more):
+    cost = {"per": "kw", "capital": 100}
+    return {
+        "model": "profile",
+        "profile": series([1, 0]),
+        "rated_kw": rated_kw,
+        "cost": cost,
+    } | more
+
+
+def store(capacity_kwh, **more):
+    losses = {"charge_efficiency": 0.8, "discharge_efficiency": 0.5, "min_soc": 0.2}
+    rates = {"charge_c_rate": 5, "discharge_c_rate": 5, "cost": {"per": "kwh", "capital": 10}}
+    return {"model": "battery", "capacity_kwh": capacity_kwh, **losses, **rates, **more}
