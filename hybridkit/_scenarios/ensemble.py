@@ -75,10 +75,7 @@ class Ensemble:
             return {name: found[true.get(name, name)] for name in names}
 
         def relax() -> NoReturn:
-            raise InputError(
-                "a study with [scenarios] has no bounds and no linear form. Choose an optimizer "
-                "that needs neither, or remove the scenarios."
-            )
+            raise InputError("With [scenarios], there are no bounds and no linear form.")
 
         return Problem(self._variables, search, measure, self._families, progress, relax)
 
