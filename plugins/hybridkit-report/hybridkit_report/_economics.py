@@ -107,8 +107,10 @@ def doubts(view: View) -> list[str]:
 
 def _reliability_doubt(view: View) -> str | None:
     """Savings mean less if the two systems do not give the same service."""
-    own, base = view.document["energy"], view.document["base_case"]["energy"]
-    shares = [energy["unmet_kwh"] / (energy["load_kwh"] or 1) for energy in (own, base)]
+    shares = [
+        side["metrics"].get("lpsp") or side["energy"]["unmet_kwh"] / side["energy"]["load_kwh"]
+        for side in (view.document, view.document["base_case"])
+    ]
     if abs(shares[0] - shares[1]) <= _SAME_RELIABILITY:
         return None
     ours, theirs = (wording.number(100 * share) for share in shares)
