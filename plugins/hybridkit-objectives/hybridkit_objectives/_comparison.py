@@ -203,7 +203,7 @@ def _break_even(saved: _Saved, guess: float) -> Array:
     high: Value = np.inf
     force: Value = guess
     last, last_worth = low, _annual_worth(low, rows, saved, runs)
-    busy = (saved.at_start < 0) & (last_worth >= 0)
+    busy: Any = (saved.at_start < 0) & (last_worth >= 0)
     for _ in range(_MOST_STEPS):
         worth = _annual_worth(force, rows, saved, runs)
         low, high = np.where(worth >= 0, force, low), np.where(worth >= 0, high, force)

@@ -80,15 +80,17 @@ def _settings(view: View) -> Iterator[Block]:
     study, defaults = view.document["study"], set(view.document["defaults"])
     tables = {f"components.{name}": table for name, table in study["components"].items()}
     tables |= {k: v for k, v in study.items() if isinstance(v, Mapping) and k != "components"}
+    tables[""] = {key: value for key, value in study.items() if not isinstance(value, Mapping)}
     for where, table in tables.items():
+        prefix, title = (f"{where}.", where) if where else ("", "general")
         rows: list[Row] = [
-            [key, _setting(value), Cell("default" * (f"{where}.{key}" in defaults), tone="quiet")]
+            [key, _setting(value), Cell("default" * (prefix + key in defaults), tone="quiet")]
             for key, value in wording.flattened(table).items()
         ]
         if rows:
-            name = f"settings.{where}"
+            name = f"settings.{title}"
             yield Table(
-                name=name, title=where, heads=[], rows=rows, left=3, wide=False, folded=True
+                name=name, title=title, heads=[], rows=rows, left=3, wide=False, folded=True
             )
 
 
