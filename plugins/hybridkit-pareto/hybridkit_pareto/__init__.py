@@ -64,6 +64,8 @@ class Nsga2(hk.Optimizer):
             mutation=PM(eta=10),
             repair=repair,
         )
+        # On a small lattice most children are old, and pymoo would breed a hundred times for more.
+        algorithm.mating.n_max_iterations = 2
         return algorithm.setup(
             box,
             termination=("n_gen", self.generations + 1),

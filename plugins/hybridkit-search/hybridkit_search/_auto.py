@@ -53,7 +53,8 @@ class Auto(hk.Optimizer):
 
     def search(self, problem: hk.Problem) -> hk.Finding | None:
         plan, several = _PLANS[self.effort], problem.objective_count > 1
-        listed = _LISTED_FOR_A_FRONT if several else plan.listed
+        years = _years(problem) if plan.proof and problem.designs else 1.0
+        listed = _LISTED_FOR_A_FRONT if several else int(plan.listed / years)
         if (problem.designs or np.inf) <= min(listed, problem.max_evaluations or listed):
             return Exhaustive().search(problem)
         if several:
@@ -65,8 +66,16 @@ class Auto(hk.Optimizer):
         pool = _converged(problem, _scattered(problem, 1, plan.members)[0], plan)
         if plan.challenges:
             _challenge(problem, pool + _mixes(problem, pool.x[0], plan), plan)
-        provable = (problem.designs or np.inf) <= plan.proof * _DESIGNS_PER_SIMULATION
+        provable = (problem.designs or np.inf) * years <= plan.proof * _DESIGNS_PER_SIMULATION
         return prove(problem, plan.proof) if provable else None
+
+
+def _years(problem: hk.Problem) -> float:
+    """What a design costs to simulate, in hourly years, where the problem can tell."""
+    try:
+        return max(problem.relaxation().steps / hk.HOURS_PER_YEAR, 1.0)
+    except hk.InputError:
+        return 1.0
 
 
 def _scattered(problem: hk.Problem, islands: int, members: int) -> hk.Array:
