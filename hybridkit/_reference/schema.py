@@ -178,7 +178,7 @@ def _dispatch() -> Schema:
     offers, cases = registry().offers("strategy"), []
     for offer in offers:
         table = _object(offer.model, searchable=True)
-        waiting = {registry().label(other): {} for other in offers}
+        waiting: Schema = {registry().label(other): {} for other in offers}
         table["properties"] = {"model": {}, **waiting, **table["properties"]}
         cases.append({"if": _chosen(offer, offer.name == DEFAULTS["dispatch"]), "then": table})
     schema = _by_model(DispatchKeys, "strategy", cases)

@@ -22,6 +22,7 @@ from hybridkit._errors import InputError, suggest
 from hybridkit._parameters import Parameter, parameters, union_members
 from hybridkit._reference.tables import TABLES
 from hybridkit._registry import Offer, registry
+from hybridkit._study.builder import as_table
 from hybridkit._study.values import noun
 
 KINDS: dict[type, tuple[str, str]] = {
@@ -155,7 +156,7 @@ def is_table(annotation: Any) -> bool:
 
 def _plain(value: Any) -> Any:
     if is_table(type(value)):
-        value = {name: getattr(value, name) for name in parameters(type(value))}
+        value = as_table(value, "")
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):

@@ -6,7 +6,7 @@ import numpy as np
 from hybridkit._bounds.declared import declares
 from hybridkit._contracts.components import Dispatchable, Generator, Link
 from hybridkit._contracts.linear import LinearSource
-from hybridkit._data import HOURS_PER_YEAR
+from hybridkit._data import HOURS_PER_YEAR, Value
 from hybridkit._engine.system import assign
 from hybridkit._study.designs import settable
 from hybridkit.testing._bench import SUBJECT, Bench, first_difference, require
@@ -19,7 +19,9 @@ _SLACK = 1 + 1e-9
 def energy_conservation(bench: Bench) -> None:
     found = bench.usual.figures(variations(bench))
     flows = _FLOWS | ({"loss_kwh": -1} if issubclass(bench.model, Link) else {})
-    supplied = sum(flows.get(key.partition(".")[2], 0) * value for key, value in found.items())
+    supplied: Value = sum(
+        flows.get(key.partition(".")[2], 0) * value for key, value in found.items()
+    )
     used = found["load_kwh"] - found["unmet_kwh"] + found["excess_kwh"]
     wrong = first_difference({"the supply": supplied}, {"the supply": used}, 1e-6)
     require(

@@ -83,7 +83,8 @@ class _Lowered:
 
     def metric(self, name: str) -> Value:
         metric, least = self._find(name), cast(Outcome, self)
-        return metric.floor(least) if declares(type(metric), "floor", Metric) else -np.inf
+        model: type = type(metric)
+        return metric.floor(least) if declares(model, "floor", Metric) else -np.inf
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._real, name)

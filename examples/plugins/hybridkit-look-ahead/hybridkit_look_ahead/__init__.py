@@ -1,10 +1,12 @@
 """A dispatch strategy that looks ahead at the load."""
 
+import math
+
 import numpy as np
 from attrs import frozen
 
 import hybridkit as hk
-from hybridkit import Value, parameter
+from hybridkit import parameter
 
 HYBRIDKIT_API = 1
 
@@ -26,27 +28,17 @@ class LookAhead(hk.Strategy):
     )
 
     def series(self, site: hk.Site) -> dict[str, hk.Array]:
-        """The energy of each hour that follows this step. The span wraps around."""
-        ends = site.step_hours * np.arange(1, len(site.load_kw) + 1)
-        used_kwh = np.cumsum(site.load_kw) * site.step_hours
-
-        def used_by(hours: hk.Array) -> hk.Array:
-            laps, rest = np.divmod(hours, ends[-1])
-            return laps * used_kwh[-1] + np.interp(rest, [0, *ends], [0, *used_kwh])
-
-        return {
-            f"hour_{hour}": used_by(ends + hour + 1) - used_by(ends + hour)
-            for hour in range(self.horizon_hours)
-        }
+        """The highest load in each hour that follows this step. The span wraps around."""
+        peaks = {}
+        for hour in range(self.horizon_hours):
+            steps = range(int(hour / site.step_hours), math.ceil((hour + 1) / site.step_hours))
+            peaks[f"hour_{hour}"] = np.max([np.roll(site.load_kw, -1 - n) for n in steps], axis=0)
+        return peaks
 
     def dispatch(self, bus: hk.Bus, now: hk.Step) -> hk.SetPoints:
         firm_kw = sum(source.max_kw for source in bus.sources)
-        need_kwh: Value = 0.0
-        for hour in reversed(range(self.horizon_hours)):
-            demand_kw = now.series[f"hour_{hour}"] * bus.load_scale
-            need_kwh = np.maximum(need_kwh + demand_kw - firm_kw, 0.0)
-
-        need_kwh, request_kw = need_kwh * (1 + self.margin_ratio), bus.net_kw
+        short_kwh = sum(np.maximum(kw * bus.load_scale - firm_kw, 0) for kw in now.series.values())
+        need_kwh, request_kw = short_kwh * (1 + self.margin_ratio), bus.net_kw
         for store in bus.stores:
             held_kwh = np.minimum(need_kwh, store.capacity_kwh - store.floor_kwh)
             soc = hk.ratio(store.floor_kwh + held_kwh, store.capacity_kwh)
