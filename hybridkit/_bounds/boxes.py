@@ -69,6 +69,7 @@ class Boxes:
         if self._splits_matter(len(sources)):
             splits = self._splits(accounts, sources, short, unmet)
             floor = np.maximum(floor, np.min(np.broadcast_arrays(*splits), axis=0))
+        floor = np.minimum(floor, np.finfo(float).max)  # Infinity is kept for "none is feasible".
         return np.where(known, np.where(self._broken(least), np.inf, _lowered(floor)), -np.inf)
 
     def _objective(self, least: Least) -> Value:

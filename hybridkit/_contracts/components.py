@@ -49,7 +49,7 @@ class Component(Stepper):
         return {}
 
     def bills(self, totals: Totals) -> Totals:
-        """Yearly running costs by kind: "fuel", "energy", "upkeep" or another. Income is negative."""
+        """Yearly running costs by kind, such as "fuel" or "upkeep". Income is negative."""
         return {}
 
     def assets(self, totals: Totals) -> Sequence[Asset]:

@@ -14,7 +14,7 @@ from hybridkit._errors import InputError
 
 
 class Unavailable(InputError):
-    """The study gives too little for a metric. It is left out of results, and cannot be searched."""
+    """The study gives too little for a metric. It is not reported, and cannot be searched."""
 
 
 @frozen(kw_only=True)
@@ -79,7 +79,7 @@ class Metric(Stepper):
     """One figure for each design, to report, minimise, maximise or constrain."""
 
     unit: ClassVar[str] = ""
-    """For display. "money" stands for the study's currency, as in "money/kWh"; "ratio" is 0 to 1."""
+    """For display. "money" is the study's currency, as in "money/kWh"; "ratio" is 0 to 1."""
     whole_life: ClassVar[bool] = False
     """It describes the whole project, and so has no value for a single year."""
     linear_floor: ClassVar[bool] = False
