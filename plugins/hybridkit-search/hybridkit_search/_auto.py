@@ -3,7 +3,7 @@
 from typing import ClassVar, Literal
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 import hybridkit as hk
 from hybridkit_search import _regions
@@ -26,6 +26,7 @@ class _Plan:
     """The search ends once the best design has withstood so many, for each ten variables."""
     proof: int
     """The simulations that a proof may take."""
+    mixes: int = 32
 
 
 _PLANS = {
@@ -36,6 +37,7 @@ _PLANS = {
 _LISTED_FOR_A_FRONT = 200_000
 _DESIGNS_PER_SIMULATION = 10
 """On a larger lattice, a proof seldom fits and would only add to the wait."""
+_COSTLY_YEARS = 5
 _MOST_CHALLENGES = 12
 _ISLAND = 16
 
@@ -53,7 +55,9 @@ class Auto(hk.Optimizer):
 
     def search(self, problem: hk.Problem) -> hk.Finding | None:
         plan, several = _PLANS[self.effort], problem.objective_count > 1
-        years = _years(problem) if plan.proof and problem.designs else 1.0
+        years = _years(problem) if plan.proof else 1.0
+        if years > _COSTLY_YEARS:
+            plan = evolve(plan, members=plan.members // 2, patience=plan.patience * 3 // 4, mixes=6)
         listed = _LISTED_FOR_A_FRONT if several else int(plan.listed / years)
         if (problem.designs or np.inf) <= min(listed, problem.max_evaluations or listed):
             return Exhaustive().search(problem)
@@ -94,7 +98,7 @@ def _converged(problem: hk.Problem, start: hk.Array, plan: _Plan) -> hk.Scores:
 
 def _mixes(problem: hk.Problem, best: hk.Array, plan: _Plan) -> hk.Scores:
     """Good designs for each mix of technologies, which planners choose among."""
-    low, high = _regions.mixes(problem, best)
+    low, high = _regions.mixes(problem, best, plan.mixes)
     start = _scattered(problem, len(low), _ISLAND)
     start[:, 0] = best
     pace = Pace(patience=plan.patience * 3 // 4, precision=1e-4, pursuit=0.003)

@@ -6,10 +6,8 @@ import numpy as np
 
 import hybridkit as hk
 
-_MOST_MIXES = 32
 
-
-def mixes(problem: hk.Problem, best: hk.Array) -> tuple[hk.Array, hk.Array]:
+def mixes(problem: hk.Problem, best: hk.Array, most: int) -> tuple[hk.Array, hk.Array]:
     """A box for each mix of technologies; if they are many, for those most like the best's."""
     technologies = list(problem.technologies.values())
     numbers = range(len(technologies))
@@ -18,7 +16,7 @@ def mixes(problem: hk.Problem, best: hk.Array) -> tuple[hk.Array, hk.Array]:
     )
     least = np.where(problem.integer, np.minimum(problem.upper, 1), problem.upper / 1000)
     lows, highs = [], []
-    for changed in itertools.islice(changes, _MOST_MIXES):
+    for changed in itertools.islice(changes, most):
         low, high = problem.lower.copy(), problem.upper.copy()
         for number, items in enumerate(technologies):
             built = any(best[sizes].all() for sizes in items)
