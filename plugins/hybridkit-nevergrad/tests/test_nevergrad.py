@@ -31,8 +31,10 @@ def test_the_default_solves_continuous_whole_and_mixed_problems(kinds):
     assert problem.best.objective[0] == pytest.approx(8, rel=5e-3)
 
 
-@pytest.mark.parametrize("name", ["CMA", "PSO", "Powell"])
+@pytest.mark.parametrize("name", ["CMA", "OnePlusOne", "Powell"])
 def test_others_work_by_name_repeat_and_print_nothing(name, capsys):
+    import nevergrad  # noqa: F401  Importing it draws from the global generator.
+
     found = []
     for noise in (1, 2):
         np.random.seed(noise)

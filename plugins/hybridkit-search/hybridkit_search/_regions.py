@@ -24,7 +24,7 @@ def mixes(problem: hk.Problem, best: hk.Array, most: int) -> tuple[hk.Array, hk.
                 high[np.concatenate(items)] = 0.0
             elif len(items) == 1 or not built:
                 # A box cannot ask for any one item of a catalogue, so it asks for one by lot.
-                sizes = items[problem.rng.integers(len(items))]
+                sizes = items[int(problem.rng.integers(len(items)))]
                 low[sizes] = least[sizes]
         lows.append(low)
         highs.append(high)
