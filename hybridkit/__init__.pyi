@@ -53,7 +53,7 @@ from hybridkit._search.problem import Problem as Problem
 from hybridkit._search.problem import Scores as Scores
 from hybridkit._search.variables import Variable as Variable
 from hybridkit._site import Site as Site
-from hybridkit._study.study import Study as Study
-from hybridkit._study.study import load as load
+from hybridkit._sizing.study import Study as Study
+from hybridkit._sizing.study import load as load
 from hybridkit._sweep.api import sweep as sweep
 from hybridkit.hookspecs import hookimpl as hookimpl

@@ -118,9 +118,13 @@ def union_members(annotation: Any) -> tuple[Any, ...]:
     return typing.get_args(annotation) if is_union else (annotation,)
 
 
-@cache
-def parameters(model: type) -> dict[str, Parameter]:
+def parameters(model: Any) -> dict[str, Parameter]:
     """The parameters of a model class by name, its own before those that it inherits."""
+    return _parameters(model)
+
+
+@cache
+def _parameters(model: type) -> dict[str, Parameter]:
     if not attrs.has(model):
         return {}
     attrs.resolve_types(model)

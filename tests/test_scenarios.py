@@ -10,9 +10,9 @@ from scipy import stats
 from sweeping import STUDY, npc, write_load
 
 import hybridkit as hk
+from hybridkit._cli.scenarios_summary import scenarios_summary
 from hybridkit._scenarios import statistics
 from hybridkit._scenarios.settings import Distribution
-from hybridkit._scenarios.terminal import scenarios_summary
 
 pytestmark = pytest.mark.filterwarnings("ignore::hybridkit.HybridkitWarning")
 CASES = [
@@ -116,7 +116,7 @@ def test_infeasible_in_one_scenario(load):
 
 
 def test_a_sweep_of_the_hold(load):
-    cases = load(cases=CASES).sweep({"scenarios.hold": [0.5, 0.9]}, workers=1)
+    cases = hk.sweep(load(cases=CASES), {"scenarios.hold": [0.5, 0.9]}, workers=1)
     assert cases["diesel.rated_kw"].tolist() == [10, 20]
     assert cases["npc.p90"].tolist() == pytest.approx([costs(10)[1], costs(20)[1]])
     assert cases["price_of_robustness"].tolist() == pytest.approx([0, mean_npc(20) - mean_npc(10)])

@@ -14,8 +14,8 @@ from sweeping import STUDY, npc, write_load
 import hybridkit as hk
 from hybridkit._cli import main
 from hybridkit._registry import registry
+from hybridkit._study.sweep_plan import Plan
 from hybridkit._sweep.folder import read_sweep
-from hybridkit._sweep.plan import Plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::hybridkit.HybridkitWarning")
 
@@ -47,7 +47,7 @@ def test_product_is_sized_afresh(study):
 
 def test_a_row_is_what_a_single_run_gives(study):
     loaded = hk.load(study, {"diesel.rated_kw": {"min": 0, "max": 30}})
-    cases = loaded.sweep({"search.optimizer": ["ga", "pso"], "search.seed": [3]}, workers=1)
+    cases = hk.sweep(loaded, {"search.optimizer": ["ga", "pso"], "search.seed": [3]}, workers=1)
     for row, optimizer in enumerate(["ga", "pso"]):
         result = loaded.replace({"search.optimizer": optimizer, "search.seed": 3}).optimize()
         assert cases["diesel.rated_kw"][row] == result.design["diesel"]["rated_kw"]
@@ -246,7 +246,7 @@ def test_a_full_disk_loses_nothing(study, monkeypatch):
 def test_series_given_in_code_are_part_of_the_key(study):
     for kw in (10, 20):
         load = pd.Series(float(kw), pd.date_range("2021", periods=24, freq="h"))
-        cases = hk.load(study, {"load": load}).sweep({"name": ["a"]}, out="out", workers=1)
+        cases = hk.sweep(hk.load(study, {"load": load}), {"name": ["a"]}, out="out", workers=1)
         assert cases["npc"][0] == pytest.approx(npc(kw, kw, 1))
 
 
@@ -275,5 +275,5 @@ def test_variants_leave_no_files_behind_in_their_study(study):
     loaded = hk.load(study)
     write_load(study.with_name("other.csv"), 20)
     loaded.replace({"load.file": "other.csv"})
-    loaded.sweep({"load.file": ["other.csv"]}, workers=1)
+    hk.sweep(loaded, {"load.file": ["other.csv"]}, workers=1)
     assert list(loaded._files.contents) == ["load.csv"]

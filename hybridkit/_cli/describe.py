@@ -5,7 +5,7 @@ from rich.console import Console
 from rich.text import Text
 
 from hybridkit._cli import common
-from hybridkit._cli.summary import table
+from hybridkit._cli.tables import table
 from hybridkit._reference import topics
 
 

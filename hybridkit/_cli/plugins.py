@@ -6,7 +6,7 @@ import click
 
 from hybridkit._cli import common
 from hybridkit._cli.describe import console_for_tables
-from hybridkit._cli.summary import table
+from hybridkit._cli.tables import table
 from hybridkit._reference.topics import kind_of
 from hybridkit._registry import API_VERSION, Plugin, registry
 

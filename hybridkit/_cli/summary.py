@@ -1,13 +1,14 @@
 """A result as tables in the terminal."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
-from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from hybridkit._cli.scenarios_summary import scenarios_summary
+from hybridkit._cli.tables import number, table
 from hybridkit._registry import DEFAULTS
 from hybridkit._study.source import flattened
 
@@ -27,29 +28,6 @@ _FLOWS = {
 }
 
 
-def number(value: Any) -> str:
-    if value is None or isinstance(value, str | bool):
-        return "-" if value is None else str(value)
-    return f"{value + 0.0:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
-
-
-def table(title: str, heads: Sequence[str], rows: Iterable[Sequence[Any]], left: int = 1) -> Table:
-    """The first `left` columns are aligned left. Users' text is never read as markup."""
-    made = Table(
-        title=Text(title, style="bold") if title else None,
-        title_justify="left",
-        box=box.SIMPLE_HEAD,
-        show_header=any(heads),
-        show_edge=False,
-        min_width=len(title),
-    )
-    for index, head in enumerate(heads):
-        made.add_column(Text(head), justify="left" if index < left else "right", overflow="fold")
-    for row in rows:
-        made.add_row(*(Text(number(cell)) for cell in row))
-    return made
-
-
 def print_summary(document: Document) -> None:
     console = Console(highlight=False)
     if not console.is_terminal:
@@ -60,8 +38,6 @@ def print_summary(document: Document) -> None:
         effort = f"{search['evaluations']:,} designs in {search['seconds']:.1f} s"
         console.print(Text(f"{search['optimizer']} simulated {effort}{gap}"))
     if document.get("scenarios"):
-        from hybridkit._scenarios.terminal import scenarios_summary
-
         console.print()
         console.print(scenarios_summary(document))
     for part in (_design, _costs, _energy, _metrics, _choices):

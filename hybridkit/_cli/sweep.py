@@ -111,7 +111,8 @@ def command(
     The options add to the study's [sweep]. With --out, each finished case is stored, and the same
     command goes on where it stopped.
     """
-    from hybridkit._sweep import api, folder, terminal
+    from hybridkit._cli import sweep_summary
+    from hybridkit._sweep import api, folder
 
     if scheduler and executor == "local":
         raise InputError("--scheduler needs an executor for a cluster. Add --executor dask.")
@@ -129,7 +130,7 @@ def command(
     if as_json:
         click.echo(folder.as_json(swept.cases, swept.description), nl=False)
     else:
-        terminal.print_sweep(swept.cases, swept.description)
+        sweep_summary.print_sweep(swept.cases, swept.description)
     if swept.tally.reused:
         click.echo(f"Reused {swept.tally.reused:,} of {swept.tally.total:,} cases.", err=True)
     if out and swept.published:

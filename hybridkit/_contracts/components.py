@@ -84,6 +84,8 @@ class Generator(Component):
 
     scales_with: ClassVar[str | None] = None
     """A parameter to which power is proportional. Searching it then costs no new series."""
+    uses_up: ClassVar[str | None] = None
+    """An input that it takes all of, such as "flow". Users are warned if two components do."""
 
     degradation_per_year: float = parameter(
         "Share of its output lost each year, until it is replaced",

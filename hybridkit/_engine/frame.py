@@ -49,7 +49,8 @@ class Frame:
             if array.dtype.kind == "f" and not np.isnan(array).any():
                 return value
         key = (owner, "fault", method)
-        self.next[key] = np.where(np.isnan(value), 1.0, self.next.get(key, self.state(key)))
+        before: Value = self.next.get(key, self.state(key))
+        self.next[key] = np.where(np.isnan(value), 1.0, before)
         return value * 1.0
 
     def checked_all(self, owner: str, method: str, values: Any, count: int) -> list[Value]:

@@ -47,7 +47,7 @@ class _Tripwire(NDArrayOperatorsMixin):
     __array_ufunc__ = __array_function__ = __array__ = __getattr__ = _trip
     __bool__ = __float__ = __int__ = __index__ = __round__ = __hash__ = __format__ = _trip
     __repr__ = _trip
-    __class__ = property(_trip)  # type: ignore[assignment]
+    __class__ = property(_trip)
 
 
 class ModelSeries:

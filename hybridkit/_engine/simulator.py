@@ -125,7 +125,8 @@ class Simulator:
         self, inputs: Mapping[str, Array], banks: Mapping[str, Bank], size: int, threads: int
     ) -> tuple[Job, dict[Key, Array]]:
         system, hours, zeros = self._system(inputs), self.system.site.step_hours, np.zeros(size)
-        start, tops = {}, {}
+        start: dict[Key, Array] = {}
+        tops = {}
         for name, stepper in system.steppers().items():
             memory = audit.numbers(name, "memory", stepper.memory(hours), size)
             start |= {(name, "memory", key): value + zeros for key, value in memory.items()}

@@ -14,7 +14,7 @@ from hybridkit._registry import DEFAULTS
 from hybridkit._scenarios.settings import Scenarios
 from hybridkit._search.settings import Search
 from hybridkit._study.assembly import Heading
-from hybridkit._sweep.plan import Sweep
+from hybridkit._study.sweep_plan import Sweep
 
 
 @frozen

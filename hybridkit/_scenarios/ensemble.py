@@ -18,10 +18,10 @@ from hybridkit._study.assembly import Assembly
 from hybridkit._study.builder import Builder, as_table
 from hybridkit._study.designs import described
 from hybridkit._study.source import flattened, overridden
-from hybridkit._sweep.variants import dotted, lies_in
+from hybridkit._study.variants import dotted, lies_in
 
 if TYPE_CHECKING:
-    from hybridkit._study.study import Study
+    from hybridkit._sizing.study import Study
 
 _SLICE = 8192
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from hybridkit._engine.simulator import Engine
 from hybridkit._errors import located, warn
+from hybridkit._quiet import unheard
 from hybridkit._scenarios import statistics
 from hybridkit._scenarios.ensemble import Ensemble, where
 from hybridkit._search.driver import Searched
 from hybridkit._search.settings import Goal
 from hybridkit._study import document
 from hybridkit._study.designs import described
-from hybridkit._sweep.quiet import unheard
 
 _QUANTILES = {"min": 0.0, "p10": 0.1, "p50": 0.5, "p90": 0.9, "max": 1.0}
 _ADDITIVE = ("energy", "components", "costs")

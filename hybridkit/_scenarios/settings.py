@@ -13,7 +13,7 @@ from hybridkit._data import Table
 from hybridkit._errors import InputError
 from hybridkit._parameters import Parameter, parameter
 from hybridkit._study.values import checked_scalar, shown
-from hybridkit._sweep.variants import Overrides, Variants, check_keys, full_key
+from hybridkit._study.variants import Overrides, Variants, check_keys, full_key
 
 MAX_SCENARIOS = 1000
 _UNCERTAIN = ("site", "weather", "load", "flow", "economics", "components", "dispatch", "reserve")

@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from hybridkit._contracts.components import Component, Link
+from hybridkit._contracts.components import Component, Generator, Link
 from hybridkit._data import Table
 from hybridkit._engine.system import LOAD, STRATEGY
 from hybridkit._errors import InputError, located, warn
@@ -47,7 +47,8 @@ def build_components(
             f"the study has {len(rows)} components, but needs 1 to {MAX_COMPONENTS}, "
             "each as [components.NAME]."
         )
-    models, resolved, families = {}, {}, {}
+    models: dict[str, Component] = {}
+    resolved, families = {}, {}
     for family, name, given in rows:
         where = f"components.{name}"
         if name in (LOAD, STRATEGY, *models) or not name.strip() or "." in name or name[0] == "*":
@@ -64,6 +65,7 @@ def build_components(
         if not priced and any(variable.size for variable in builder.variables[first:]):
             warn(f"{where} has a searched size but no cost, so the search takes it to be free.")
     _check_buses(models)
+    _warn_of_rivals(models)
     return models, resolved, families
 
 
@@ -109,6 +111,20 @@ def _check_strings(model: Component, where: str) -> None:
             f"{where}: {model.bus_voltage_v:g} V is not a whole number of {model.voltage_v:g} V "
             "units in series. Change bus_voltage_v or voltage_v."
         )
+
+
+def _warn_of_rivals(models: Mapping[str, Component]) -> None:
+    users: dict[str, list[str]] = {}
+    for name, model in models.items():
+        if isinstance(model, Generator) and model.uses_up:
+            users.setdefault(model.uses_up, []).append(name)
+    for resource, names in users.items():
+        if len(names) > 1:
+            warn(
+                f"{' and '.join(names)} each get all of the {resource}. If more than one is built, "
+                "that is right only where each uses what the last has finished with. Units that "
+                "share it belong in one component, with a count."
+            )
 
 
 def _check_buses(models: Mapping[str, Component]) -> None:

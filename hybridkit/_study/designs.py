@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import attrs
 import numpy as np
 
 from hybridkit._blame import blaming
@@ -66,18 +65,15 @@ def _extremes(column: Any) -> list[float]:
 
 def _check_together(model: Model, columns: Mapping[str, Any]) -> None:
     """Check every combination of a model's values or, if only one number varies, both its ends."""
+    for inner in {key.partition(".")[0] for key in columns if "." in key}:
+        _check_together(getattr(model, inner), within(inner, columns))
+    if type(model).check is Model.check:
+        return
     first, *others = columns.values()
     if not others and first.dtype != object:
         first = np.array([first.min(), first.max()])
     for row in dict.fromkeys(zip(*(column.tolist() for column in (first, *others)), strict=True)):
-        _check_deeply(assign(model, dict(zip(columns, row, strict=True))))
-
-
-def _check_deeply(model: Model) -> None:
-    for value in attrs.astuple(model, recurse=False):
-        if isinstance(value, Model):
-            _check_deeply(value)
-    model.check()
+        assign(model, dict(zip(columns, row, strict=True))).check()
 
 
 def described(system: System, design: Mapping[str, Any]) -> dict[str, Any]:

@@ -31,7 +31,9 @@ def plain(value: Any) -> Any:
     return value if value is None or isinstance(value, str | int) else str(value)
 
 
-def figures(assembly: Assembly, evaluator: Evaluator, outcome: BatchOutcome) -> dict[str, Any]:
+def figures(
+    assembly: Assembly, evaluator: Evaluator, outcome: BatchOutcome, brief: bool
+) -> dict[str, Any]:
     metrics = evaluator.available(outcome)
     models = {name: assembly.metric(name) for name in metrics}
     with blaming(), np.errstate(all="ignore"):
@@ -65,7 +67,7 @@ def figures(assembly: Assembly, evaluator: Evaluator, outcome: BatchOutcome) -> 
         "energy": outcome.energy,
         "components": components,
         "costs": costs,
-        "details": _details(evaluator, outcome, metrics),
+        "details": {} if brief else _details(evaluator, outcome, metrics),
         "years": years,
     }
 

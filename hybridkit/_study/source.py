@@ -96,7 +96,7 @@ def _with(table: Any, path: list[str], value: Any, key: str) -> dict[str, Any]:
 
 
 def flattened(tables: Mapping[str, Any]) -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in tables.items():
         inner = flattened(value) if isinstance(value, Mapping) else {"": value}
         flat |= {f"{key}.{rest}" if rest else key: found for rest, found in inner.items()}

@@ -16,16 +16,16 @@ from hybridkit._files import Files
 from hybridkit._output import Published, check_writable
 from hybridkit._registry import registry
 from hybridkit._result import Result
+from hybridkit._sizing.study import Study
 from hybridkit._study.builder import Builder, as_table
 from hybridkit._study.source import check_format, flattened, overridden, read_toml
-from hybridkit._study.study import Study
+from hybridkit._study.sweep_plan import Plan
+from hybridkit._study.variants import dotted, full_key
 from hybridkit._sweep.folder import write_sweep
 from hybridkit._sweep.local import Local
-from hybridkit._sweep.plan import Plan
 from hybridkit._sweep.runner import Finished, Runner
 from hybridkit._sweep.store import Store
 from hybridkit._sweep.table import Tabulator
-from hybridkit._sweep.variants import dotted, full_key
 
 _SHOWN_WARNINGS = 5
 

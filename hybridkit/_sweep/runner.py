@@ -13,15 +13,15 @@ from hybridkit._contracts.output import Executor
 from hybridkit._engine.runners import default_threads
 from hybridkit._errors import HybridkitError, InputError, warn
 from hybridkit._files import Files
+from hybridkit._quiet import unheard
+from hybridkit._sizing.study import Study
 from hybridkit._study.source import overridden
-from hybridkit._study.study import Study
+from hybridkit._study.variants import Overrides, lies_in
 from hybridkit._sweep import identity
 from hybridkit._sweep.identity import OnlyHere, Software
 from hybridkit._sweep.local import Local
-from hybridkit._sweep.quiet import unheard
 from hybridkit._sweep.shipped import plugin_files
 from hybridkit._sweep.store import Store
-from hybridkit._sweep.variants import Overrides, lies_in
 from hybridkit._sweep.worker import Answer, Task, own_versions, run_case
 
 _LOST = "its worker process died more than once, from a crash or for lack of memory."

@@ -15,9 +15,9 @@ from hybridkit._parameters import unit_of
 from hybridkit._registry import DEFAULTS, registry
 from hybridkit._study.document import plain
 from hybridkit._study.source import flattened
+from hybridkit._study.sweep_plan import Plan
 from hybridkit._study.values import is_number
-from hybridkit._sweep.plan import Plan
-from hybridkit._sweep.variants import full_key, lies_in
+from hybridkit._study.variants import full_key, lies_in
 
 SWEEP_FORMAT = 1
 _MAX_HISTORIES = 2000

@@ -10,10 +10,10 @@ from attrs import Factory, frozen
 
 from hybridkit._errors import HybridkitError, InputError
 from hybridkit._files import Files
+from hybridkit._quiet import unheard
+from hybridkit._sizing.study import Study
 from hybridkit._study.source import flattened
-from hybridkit._study.study import Study
 from hybridkit._sweep.identity import Software, differences
-from hybridkit._sweep.quiet import unheard
 from hybridkit._sweep.shipped import PluginFile, hosting
 
 _BULKY = ("details", "years", "base_case", "defaults")

@@ -14,8 +14,8 @@ from hybridkit._contracts.step import Step
 from hybridkit._data import Array
 from hybridkit._engine.simulator import Engine
 from hybridkit._errors import collecting
+from hybridkit._sizing.study import Study
 from hybridkit._study.builder import Builder
-from hybridkit._study.study import Study
 from hybridkit.testing import _stand_ins as stand_ins
 
 SUBJECT = "subject"

@@ -3,7 +3,7 @@
 import hybridkit as hk
 from hybridkit_data import _file_readers as files
 from hybridkit_data import _typed_readers as typed
-from hybridkit_data.profile import Profile
+from hybridkit_data._profile import Profile
 
 
 @hk.hookimpl

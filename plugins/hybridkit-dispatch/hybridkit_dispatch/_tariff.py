@@ -37,7 +37,8 @@ class TariffAware(hk.Strategy):
 
         deficit = np.maximum(np.where(cheap, bus.net_kw - grid_kw, bus.net_kw), 0.0)
         critical = np.maximum(bus.net_kw - bus.ordinary_kw, 0.0)
-        planned, most, room = {}, {}, 0.0
+        planned, most = {}, {}
+        room: Value = 0.0
         for store in bus.stores:
             for_all = store.discharge_down_to(self.shed_below_soc)
             free = np.where(

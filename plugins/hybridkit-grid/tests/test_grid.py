@@ -18,5 +18,5 @@ def test_the_bill_is_imports_less_exports():
 
 
 def test_a_tariff_needs_a_price_for_each_hour():
-    with pytest.raises(hk.InputError, match="23 values. Give 24"):
+    with pytest.raises(hk.InputError, match=r"23 values. Give 24"):
         Grid(import_price_per_kwh=(0.1,) * 23).check()

@@ -1,5 +1,7 @@
 """Hydropower."""
 
+from typing import ClassVar
+
 import numpy as np
 from attrs import frozen
 
@@ -18,6 +20,8 @@ class RunOfRiver(hk.Generator):
     `min_load_ratio`. With `count`, units share that flow and start one by one. Two components do
     not share: each has the whole river, as plants in a cascade do.
     """
+
+    uses_up: ClassVar[str] = "flow"
 
     rated_kw: float = parameter("Electrical rating of one unit", minimum=0, size=True)
     head_m: float = parameter("Net head", above=0, maximum=2000)

@@ -59,3 +59,8 @@ def test_the_yearly_energy_does_not_depend_on_the_step(step):
 def test_a_study_without_a_river_is_told_to_add_one():
     with pytest.raises(hk.InputError, match=r"no \[flow\]"):
         study([1]).replace({"flow": None}).simulate()
+
+
+def test_two_plants_on_one_river_are_warned_of():
+    with pytest.warns(hk.HybridkitWarning, match="hydro and second each get all of the flow"):
+        study([1]).replace({"components.second": PLANT})

@@ -16,7 +16,7 @@ from hybridkit._engine.evaluator import BatchOutcome, Designs, Evaluator
 from hybridkit._engine.simulator import Engine
 from hybridkit._errors import InputError, collecting, located, warn
 from hybridkit._files import Files
-from hybridkit._registry import DEFAULTS, registry
+from hybridkit._registry import registry
 from hybridkit._result import RESULT_FORMAT, Result
 from hybridkit._scenarios import figures as scenario_figures
 from hybridkit._scenarios.ensemble import Ensemble
@@ -24,11 +24,12 @@ from hybridkit._search.driver import Searched, run_search
 from hybridkit._search.problem import Problem, Progress
 from hybridkit._search.variables import Variable
 from hybridkit._site import Site
+from hybridkit._sizing.kept import described_designs
 from hybridkit._study import document
 from hybridkit._study.assembly import Assembly
 from hybridkit._study.designs import base_design, checked_designs, described
 from hybridkit._study.source import flattened, overridden, read_toml
-from hybridkit._sweep.plan import Plan
+from hybridkit._study.sweep_plan import Plan
 
 
 def load(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> "Study":
@@ -143,12 +144,6 @@ class Study:
             searched = self._search(threads, progress)
             return self._result(searched.design, searched, warnings, "fused", threads)
 
-    def sweep(self, vary: Mapping[str, Any] | None = None, **arguments: Any) -> pd.DataFrame:
-        """Run variants of the study, and give a row for each, as `hybridkit.sweep` does."""
-        from hybridkit._sweep.api import sweep
-
-        return sweep(self, vary, **arguments)
-
     def __repr__(self) -> str:
         components = ", ".join(self._assembly.system.components)
         return f"<Study {self.name!r}: {components}; {len(self.variables)} searched>"
@@ -209,7 +204,7 @@ class Study:
 
     def _figures(self, outcome: BatchOutcome, brief: bool) -> dict[str, Any]:
         assembly = self._assembly
-        figures = document.figures(assembly, self._evaluator, outcome)
+        figures = document.figures(assembly, self._evaluator, outcome, brief)
         if base_case := None if brief else document.base_case(self._evaluator):
             base_case["design"] = described(assembly.system, self._base_design())
         return figures | {
@@ -282,40 +277,15 @@ class Study:
         }
 
     def _kept(self, searched: Searched, threads: int | None) -> dict[str, Any]:
-        """The other designs that the search kept, with their main metrics."""
-        search, system = self._assembly.search, self._assembly.system
-        designs = [design for group in searched.kept.values() for design in group]
-        if not designs:
-            return {name: [] for name in searched.kept}
-        columns = self._columns(designs)
-        constraints = self._ensemble.constraints if self._ensemble else search.constraints
-        found = self._judge.evaluate(columns, len(designs), None, threads)
-        if worst := [g.metric for g in constraints if g.metric not in found]:
-            found |= self._judge.evaluate(columns, len(designs), worst, threads)
-        feasible = np.ones(len(designs), dtype=bool)
-        for goal in constraints:
-            feasible &= goal.sign * (found[goal.metric] - goal.limit) <= 0
-        kept: dict[str, Any] = {}
-        first = 0
-        for name, group in searched.kept.items():
-            rows, first = range(first, first + len(group)), first + len(group)
-            if name == "sample":
-                wanted = {
-                    *DEFAULTS["sampled_metrics"],
-                    *(g.metric for g in search.objectives + constraints),
-                }
-                kept[name] = {key: list(found[key][rows]) for key in found if key in wanted}
-                kept[name]["feasible"] = feasible[rows].tolist()
-                continue
-            kept[name] = [
-                {
-                    "design": described(system, designs[row]),
-                    "feasible": feasible[row],
-                    "metrics": {key: column[row] for key, column in found.items()},
-                }
-                for row in rows
-            ]
-        return kept
+        search = self._assembly.search
+        return described_designs(
+            searched.kept,
+            self._assembly,
+            self._ensemble.constraints if self._ensemble else search.constraints,
+            lambda rows, names: self._judge.evaluate(
+                self._columns(rows), len(rows), names, threads
+            ),
+        )
 
 
 def _engine(engine: Engine) -> Engine:

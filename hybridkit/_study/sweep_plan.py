@@ -12,7 +12,7 @@ from hybridkit._files import Files
 from hybridkit._parameters import parameter
 from hybridkit._study.builder import Builder
 from hybridkit._study.inputs import Inputs
-from hybridkit._sweep.variants import Overrides, Variants, check_keys
+from hybridkit._study.variants import Overrides, Variants, check_keys
 
 MAX_CASES = 10_000_000
 

@@ -22,7 +22,7 @@ class Profile(hk.Generator):
         per_kw = site.values(self.profile)
         if per_kw.max() > 1.5:
             hk.warn(
-                f"A generator's profile reaches {per_kw.max():g} kW for each kW of rating. If it is "
-                "in W, in percent or for a whole plant, set its scale."
+                f"A generator's profile reaches {per_kw.max():g} kW for each kW of rating. "
+                "If it is in W, in percent or for a whole plant, set its scale."
             )
         return self.rated_kw * np.maximum(per_kw, 0.0)

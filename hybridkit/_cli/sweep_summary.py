@@ -7,7 +7,7 @@ import pandas as pd
 from rich.console import Console
 from rich.text import Text
 
-from hybridkit._cli.summary import table
+from hybridkit._cli.tables import table
 from hybridkit._registry import DEFAULTS
 from hybridkit._sweep.table import cells
 

@@ -6,7 +6,7 @@ from typing import Any
 from rich.console import Group
 from rich.text import Text
 
-from hybridkit._cli.summary import number, table
+from hybridkit._cli.tables import number, table
 from hybridkit._registry import DEFAULTS
 from hybridkit._study.source import flattened
 

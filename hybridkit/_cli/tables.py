@@ -1,0 +1,31 @@
+"""Tables for the terminal."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+
+def number(value: Any) -> str:
+    if value is None or isinstance(value, str | bool):
+        return "-" if value is None else str(value)
+    return f"{value + 0.0:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
+
+
+def table(title: str, heads: Sequence[str], rows: Iterable[Sequence[Any]], left: int = 1) -> Table:
+    """The first `left` columns are aligned left. Users' text is never read as markup."""
+    made = Table(
+        title=Text(title, style="bold") if title else None,
+        title_justify="left",
+        box=box.SIMPLE_HEAD,
+        show_header=any(heads),
+        show_edge=False,
+        min_width=len(title),
+    )
+    for index, head in enumerate(heads):
+        made.add_column(Text(head), justify="left" if index < left else "right", overflow="fold")
+    for row in rows:
+        made.add_row(*(Text(number(cell)) for cell in row))
+    return made
