@@ -45,7 +45,7 @@ CONTENDERS = {
     "exact": ("exact", {}),
     "exhaustive": ("exhaustive", {}),
 }
-RUN_ONCE = {"direct", "exact", "exhaustive"}
+RUN_ONCE = {"auto, thorough", "direct", "exact", "exhaustive"}
 MOST_LISTED = 2_000_000
 
 
