@@ -8,7 +8,7 @@ import numpy as np
 from systems import STRATEGIES, series
 
 import hybridkit as hk
-from hybridkit._study import study as study_module
+from hybridkit._sizing import study as study_module
 
 MOST_DESIGNS = 6000
 

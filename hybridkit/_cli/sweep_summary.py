@@ -1,6 +1,6 @@
 """A sweep as a table in the terminal."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -23,12 +23,14 @@ def print_sweep(cases: pd.DataFrame, sweep: Mapping[str, Any]) -> None:
     counts = ", ".join(f"{count:,} {status}" for status, count in sweep["counts"].items())
     console.print(Text(f"{sweep['name']}: {counts}", style="bold"))
     if held := sweep["held_design"]:
-        sizes = (f"{k} = {v}" for k, v in held.items() if not (k.endswith(".count") and v == 1))
+        sizes = (f"{k} = {v}" for k, v in held.items() if not (v == 1 and _is_spare_count(k, held)))
         console.print(Text(f"Held fixed: {', '.join(sizes)}"))
     shown = cases.iloc[:_SHOWN_ROWS]
     listed = [key for key in sweep["varied"] if key not in sweep["product"]]
     keys = [*(["name"] if "name" in listed else listed[:_SHOWN_LISTED_KEYS]), *sweep["product"]]
-    design = [key for key in sweep["design"] if _tells_something(cases, key, bool(held))]
+    design = [
+        key for key in sweep["design"] if _tells_something(cases, key, sweep["design"], bool(held))
+    ]
     metrics = [*sweep["objectives"], *DEFAULTS["headline_metrics"], *sweep["limits"]]
     heads = [name for name in dict.fromkeys([*keys, "status", *design, *metrics]) if name in cases]
     columns = [
@@ -47,9 +49,15 @@ def print_sweep(cases: pd.DataFrame, sweep: Mapping[str, Any]) -> None:
         console.print(f"{len(reasons) - _SHOWN_REASONS:,} more cases failed or break a limit.")
 
 
-def _tells_something(cases: pd.DataFrame, key: str, held: bool) -> bool:
+def _tells_something(cases: pd.DataFrame, key: str, design: Iterable[str], held: bool) -> bool:
     values = set(cases[key].dropna())
-    return len(values) > 1 or not (held or (key.endswith(".count") and values == {1}))
+    return len(values) > 1 or not (held or (values == {1} and _is_spare_count(key, design)))
+
+
+def _is_spare_count(key: str, design: Iterable[str]) -> bool:
+    """A count of one goes without saying, unless it is the component's only size."""
+    name, _, last = key.partition(".")
+    return last == "count" and any(k != key and k.startswith(f"{name}.") for k in design)
 
 
 def _folded(key: str) -> str:

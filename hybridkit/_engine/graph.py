@@ -31,6 +31,7 @@ class Graph:
     def __init__(self) -> None:
         self.nodes: list[Node] = []
         self._known: dict[Node, int] = {}
+        self._proofs: dict[tuple[int, int, int], bool] = {}
 
     def add(self, op: str, *args: Any) -> int:
         node = Node(op, args)
@@ -87,6 +88,11 @@ class Graph:
 
     def _at_most(self, a: int, b: int, depth: int) -> bool:
         """Whether a <= b follows from how they were made."""
+        if (a, b, depth) not in self._proofs:
+            self._proofs[a, b, depth] = self._prove(a, b, depth)
+        return self._proofs[a, b, depth]
+
+    def _prove(self, a: int, b: int, depth: int) -> bool:
         low, high, x, y = self.nodes[a], self.nodes[b], self.literal(a), self.literal(b)
         if a == b or x == -math.inf or y == math.inf:
             return True
@@ -95,8 +101,8 @@ class Graph:
         if depth == 0:
             return False
 
-        def holds(lows: Iterable[int], highs: Iterable[int]) -> list[bool]:
-            return [self._at_most(i, j, depth - 1) for i in lows for j in highs]
+        def holds(lows: Iterable[int], highs: Iterable[int]) -> Iterable[bool]:
+            return (self._at_most(i, j, depth - 1) for i in lows for j in highs)
 
         if low.op in ("max", "select") and all(holds(low.args[-2:], [b])):
             return True

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -67,7 +67,7 @@ def split(name: str, text: str) -> Grid:
         delimiter = _delimiter([line for line in lines if line.strip() and line[0] != "#"])
     if delimiter == " ":
         delimiter, lines = "\t", [_BLANKS.sub("\t", line.strip()) for line in lines]
-    width = 1 + max(line.count(delimiter) for line in lines)
+    width = 1 + max(map(str.count, lines, repeat(delimiter)))
     check_size(name, len(lines), width)
     try:
         cells = pd.read_csv(

@@ -36,7 +36,9 @@ def find_data(name: str, grid: Grid) -> Sheet:
     else:
         names, header = [""] * cells.shape[1], first
     body = np.arange(first, last + 1)
-    skipped = np.array([cell[:1] == "#" and kind_of(cell) is Kind.TEXT for cell in cells[body, 0]])
+    skipped = np.array(
+        [cell[:1] == "#" and kind_of(cell) is Kind.TEXT for cell in cells[body, 0].tolist()]
+    )
     if header < first:  # files joined end to end repeat their header
         again = body[cells[body, lead] == cells[header, lead]]
         skipped |= np.isin(body, again[(cells[again] == cells[header]).all(axis=1)])
@@ -73,7 +75,7 @@ def _filled(name: str, grid: Grid) -> tuple[Cells, Integers]:
     kept = np.zeros(len(cells), bool)
     for column in cells.T:
         unsure = np.flatnonzero(~kept)
-        kept[unsure] = [bool(cell.strip()) for cell in column[unsure]]
+        kept[unsure] = [bool(cell.strip()) for cell in column[unsure].tolist()]
     if not kept.any():
         raise InputError(f"{name} is empty.")
     return cells[kept], grid.lines[kept]

@@ -35,7 +35,9 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, str | 
             f"{name} is damaged, or is neither text nor a spreadsheet. Unpack it if it is an "
             "archive, or save it as CSV or xlsx."
         )
-    return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", ""), guess
+    if "\r" in text:
+        text = re.sub(r"\r+\n?", "\n", text)
+    return text.replace("\ufeff", ""), guess
 
 
 def _unicode_form(content: bytes) -> str | None:
