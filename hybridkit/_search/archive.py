@@ -114,7 +114,8 @@ class Archive:
         if len(self.leaders) == KEPT_ALTERNATIVES:
             seen = seen[seen.no_worse_than(self.leaders, -1)]
         if len(seen):
-            left, kept = (self.leaders + seen).ranked(), []
+            left = (self.leaders + seen).ranked()
+            kept: list[Seen] = []
             while len(left) and len(kept) < KEPT_ALTERNATIVES:
                 kept.append(first := left[:1])
                 # Designs that score exactly alike differ only in what is not built or not used.
