@@ -1,6 +1,8 @@
 """Errors and warnings that are meant for the user, not for a debugger."""
 
 import difflib
+import sys
+import traceback
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -34,7 +36,16 @@ def warn(message: str) -> None:
         if message not in found:
             found.append(message)
     if not repeated:
-        warnings.warn(message, HybridkitWarning, stacklevel=2)
+        warnings.warn(message, HybridkitWarning, stacklevel=_callers_level())
+
+
+def _callers_level() -> int:
+    """How far up the stack the user's own line is: just above the outermost frame of the core."""
+    level = 2
+    for height, (frame, _) in enumerate(traceback.walk_stack(sys._getframe(1)), 1):
+        if frame.f_globals.get("__name__", "").startswith("hybridkit."):
+            level = height + 1
+    return level
 
 
 @contextmanager

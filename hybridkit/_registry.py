@@ -13,7 +13,7 @@ from typing import Any
 
 import attrs
 import pluggy
-from attrs import define, field, frozen
+from attrs import Factory, define, field, frozen
 
 from hybridkit import hookspecs
 from hybridkit._contracts.components import Component, Dispatchable, Generator, Storage
@@ -51,17 +51,14 @@ class Offer:
     model: type
     hook: str
     distribution: str
-
-    @property
-    def kind(self) -> str:
-        return HOOKS[self.hook][0]
+    kind: str = field(init=False, default=Factory(lambda o: HOOKS[o.hook][0], takes_self=True))
 
     @property
     def full_name(self) -> str:
         return f"{self.distribution}:{self.name}"
 
     def answers_to(self, name: str) -> bool:
-        return name in (self.name, self.full_name)
+        return name == self.name or (":" in name and name == self.full_name)
 
 
 @define(kw_only=True)

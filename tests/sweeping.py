@@ -51,7 +51,7 @@ class Probe(hk.Optimizer):
             (folder / f"waiting-{os.getpid()}").touch()
             while not (folder / "go").exists():
                 time.sleep(0.02)
-        problem.evaluate([[index] for index in range(problem.designs)])
+        problem.evaluate([[index] for index in range(problem.design_count)])
 '''
 
 

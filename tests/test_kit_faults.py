@@ -316,7 +316,7 @@ def test_a_function_problem_has_the_variables_limits_and_budget_of_a_study():
     problem = function_problem(
         lambda x, y: y - x, variables, constraints=[lambda x, y: x - 0.6], max_evaluations=10
     )
-    assert problem.designs == 10
+    assert problem.design_count == 10
     scores = problem.evaluate([[2, 0], [4, 1]])
     assert scores.objective.tolist() == [9.5, 29.0]
     assert scores.violation == pytest.approx([0, 0.4])

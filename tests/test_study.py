@@ -38,12 +38,30 @@ def path(tmp_path):
     return tmp_path / "s.toml"
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
 def test_a_study_opens_as_windows_saves_it(path, encoding):
     path.write_bytes(TEXT.replace("\n", "\r\n").encode(encoding))
     made = hk.load(path)
     assert made.name == "Île"
     assert made.simulate().metrics["lpsp"] == pytest.approx(0.25)
+
+
+def test_a_guessed_code_page_is_told_at_the_line_that_loads(path):
+    path.write_bytes(TEXT.encode("cp1252"))
+    with pytest.warns(hk.HybridkitWarning) as heard:
+        assert hk.load(path).name == "Île"
+    assert "s.toml is not UTF-8" in str(heard[0].message)
+    assert {warning.filename for warning in heard} == {__file__}
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [("name = “A”", "straight quotes"), ("format =\xa01", "no-break"), ("```toml", "Remove the")],
+)
+def test_what_pasting_brings_along_is_named(path, text, advice):
+    path.write_text(text, encoding="utf-8")
+    with pytest.raises(hk.InputError, match=advice):
+        hk.load(path)
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from hybridkit._contracts.step import Step
 from hybridkit._data import Array, Value
 from hybridkit._engine.ledger import Year, mean_year
 from hybridkit._engine.runners import default_threads
+from hybridkit._engine.series import ModelSeries
 from hybridkit._engine.simulator import Engine, Run, Simulator
 from hybridkit._engine.system import System
 from hybridkit._errors import InputError, PluginError, suggest, warn
@@ -110,6 +111,7 @@ class Evaluator:
         self.system, self.economics, self.metric = system, economics, metric
         self.metric_names, self.base_design = metric_names, base_design
         self._simulators: dict[Any, Simulator] = {}
+        self._series: dict[Any, dict[Any, ModelSeries]] = {}
         self._observers: dict[tuple[str, ...], dict[str, Metric]] = {}
 
     def evaluate(
@@ -229,7 +231,8 @@ class Evaluator:
         if key not in self._simulators:
             system = evolve(self.system.assign(fixed), observers=dict(observers))
             years = self.economics.years if self.economics else 1
-            self._simulators[key] = Simulator(system, numbers, years, engine)
+            known = self._series.setdefault(key[0], {})
+            self._simulators[key] = Simulator(system, numbers, years, engine, known)
         return self._simulators[key]
 
     def _outcome(self, run: Run) -> BatchOutcome:

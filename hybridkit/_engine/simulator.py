@@ -38,17 +38,25 @@ class Simulator:
     """Serves designs that set the same keys. Inputs that start with "*" are its own."""
 
     def __init__(
-        self, system: System, sample: Mapping[str, Array], years: int, engine: Engine
+        self,
+        system: System,
+        sample: Mapping[str, Array],
+        years: int,
+        engine: Engine,
+        known: dict[Any, ModelSeries],
     ) -> None:
+        """`known` is shared by the simulators of one system, so that a series is computed once."""
         self.system, self.engine = system, engine
         self._runner: Runner | None = None
         self._told = False
         with self._blaming():
-            self.series = {
-                name: ModelSeries(system, name, within(name, sample))
-                for name, model in (system.components | system.steppers()).items()  # type: ignore[operator]
-                if isinstance(model, Generator) or type(model).series is not Stepper.series
-            }
+            self.series: dict[str, ModelSeries] = {}
+            for name, model in {**system.components, **system.steppers()}.items():
+                if isinstance(model, Generator) or type(model).series is not Stepper.series:
+                    own = within(name, sample)
+                    if (key := (name, *own)) not in known:
+                        known[key] = ModelSeries(system, name, own)
+                    self.series[name] = known[key]
             self.ageing = [
                 name
                 for name, model in system.components.items()

@@ -57,7 +57,7 @@ def run_search(problem: Problem, optimizer: Optimizer) -> Searched:
             g.metric: "minimize" if g.sign > 0 else "maximize" for g in search.objectives
         },
         "evaluations": problem.evaluations,
-        "designs": problem.designs,
+        "design_count": problem.design_count,
         "seconds": problem.seconds,
         "proven": finding.proven,
         "interrupted": problem._interrupted,
@@ -103,7 +103,7 @@ def _drive(problem: Problem, optimizer: Optimizer) -> Finding:
             blaming(type(optimizer)),
             contextlib.suppress(BudgetSpent),
         ):
-            if problem.designs == 1:
+            if problem.design_count == 1:
                 problem.evaluate(problem.lower[None])
                 return Finding(proven=True)
             finding = optimizer.search(problem)

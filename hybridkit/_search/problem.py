@@ -108,7 +108,7 @@ class Problem:
         self._started = time.perf_counter()
 
     @property
-    def designs(self) -> int | None:
+    def design_count(self) -> int | None:
         """How many designs there are; None if a variable is continuous."""
         return math.prod(v.levels or 0 for v in self.variables) or None
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from hybridkit._errors import InputError
+from hybridkit._errors import InputError, warn
 from hybridkit._files import read_bytes
 
 FORMAT = 1
@@ -15,18 +15,23 @@ TOP_KEYS = (
     *("format", "name", "currency", "step_minutes", "site", "weather", "load", "flow"),
     *("economics", "components", "dispatch", "reserve", "metrics", "search", "sweep", "scenarios"),
 )
+_PASTED = (
+    ("“”‘’", " Use straight quotes, not curly ones."),
+    ("\xa0", " It has no-break spaces, as from a web page: type plain ones instead."),
+    (["```"], " Remove the lines with ```."),
+)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = _decode(read_bytes(path, str(path)))
+    text = _decode(path.name, read_bytes(path, str(path)))
     try:
         return tomllib.loads(_keep_backslashes(text.replace("\r\n", "\n").replace("\r", "\n")))
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-        hint = " Use straight quotes, not curly ones." if any(q in text for q in "“”‘’") else ""
+        hint = "".join(advice for marks, advice in _PASTED if any(m in text for m in marks))
         raise InputError(f"{path.name} is not valid TOML: {error}.{hint}") from None
 
 
-def _decode(content: bytes) -> str:
+def _decode(name: str, content: bytes) -> str:
     encoding = "utf-8-sig"
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
@@ -35,6 +40,10 @@ def _decode(content: bytes) -> str:
     try:
         return content.decode(encoding)
     except UnicodeDecodeError:
+        warn(
+            f"{name} is not UTF-8, so it was read as Windows-1252, and names may come out wrong. "
+            "Save it as UTF-8."
+        )
         return content.decode("cp1252", errors="replace")
 
 

@@ -126,7 +126,7 @@ class _Run:
     def field(self) -> Scores:
         """Every design of a lattice, or an even sample of a continuous box."""
         fresh = self.make(10**6)
-        if fresh.designs is None:
+        if fresh.design_count is None:
             return fresh.evaluate(fresh.sample(4000), remember=False)
         shape = (fresh.upper + 1).astype(int)
         return fresh.evaluate(np.indices(tuple(shape)).reshape(len(shape), -1).T, remember=False)

@@ -57,8 +57,9 @@ def exact(study, options):
     theirs, their_cpu = time.perf_counter() - start, time.process_time() - used
     result, ours, our_cpu = command(options.study, "search.optimizer=exact")
     search = result["search"]
-    scale = search["designs"] / PEER_DESIGNS
-    print(f"exact: {result['status']}, {search['evaluations']:,} of {search['designs']:,} designs")
+    designs = search["design_count"]
+    scale = designs / PEER_DESIGNS
+    print(f"exact: {result['status']}, {search['evaluations']:,} of {designs:,} designs")
     print(f"whole command: {ours:.1f} s ({our_cpu:.1f} s of CPU)")
     print(f"helionyx's bare kernel, {PEER_DESIGNS:,} designs: {theirs:.2f} s ({their_cpu:.2f} s)")
     print(f"enumerating with it would take {scale * theirs / ours:.0f} × as long", end=" ")

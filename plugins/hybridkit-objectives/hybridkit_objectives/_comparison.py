@@ -1,6 +1,5 @@
 """How a design compares with the base case."""
 
-from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
@@ -110,18 +109,6 @@ class _Part:
         out += finance.ROUNDING
         return np.minimum(np.floor(out, out=out), self.most, out=out)
 
-    def runs(self, years: int) -> Iterator[tuple[Value, ...]]:
-        """Evenly spaced replacements, as their price, first moment, spacing and number."""
-        span = years / len(self.wear)
-        used: Value = 0.0
-        done: Value = 0.0
-        for period, wear in enumerate(self.wear):
-            number = np.minimum(np.floor(used + wear * span + finance.ROUNDING), self.most) - done
-            if np.any(number):
-                life = np.where(number > 0, hk.ratio(1.0, wear), 1.0)
-                yield self.price, period * span + (done + 1 - used) * life, life, number
-            used, done = used + wear * span, done + number
-
 
 @frozen
 class _Saved:
@@ -196,7 +183,12 @@ def _annual_worth(force: Value, rows: Any, saved: _Saved, runs: list[tuple[Value
 
 def _break_even(saved: _Saved, guess: float) -> Array:
     """The force of interest that leaves no savings, by secants that are kept inside a bracket."""
-    runs = [run for part in saved.parts for run in part.runs(len(saved.running))]
+    runs = [
+        (part.price, first, life, count)
+        for part in saved.parts
+        for first, life, count in finance.replacement_runs(part.wear, len(saved.running))
+        if np.any(count)
+    ]
     found = np.full(len(saved.at_start), np.nan)
     rows: Any = slice(None)
     low: Value = _LEAST_FORCE

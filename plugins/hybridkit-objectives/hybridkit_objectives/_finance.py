@@ -48,23 +48,29 @@ def replacement_count(lives: Value) -> Value:
     return np.maximum(np.ceil(lives - ROUNDING) - 1, 0.0)
 
 
-def replacements(wear: Sequence[Value], years: int, rate: float) -> Iterator[Value]:
-    """The present value of paying 1 for each replacement, in each of equal periods.
+def replacement_runs(wear: Sequence[Value], years: int) -> Iterator[tuple[Value, Value, Value]]:
+    """For each of equal periods, the first moment, spacing and number of its replacements.
 
     `wear` is the share of a life used per year, in each period. A part is replaced at the moment
-    that its wear reaches a whole number, so those of one period form a geometric series.
+    that its wear reaches a whole number.
     """
-    span, force = years / len(wear), np.log1p(rate)
+    span = years / len(wear)
     most = replacement_count(sum(wear) * span)
     used: Value = 0.0
     done: Value = 0.0
     for period, per_year in enumerate(wear):
         count = np.minimum(np.floor(used + per_year * span + ROUNDING), most) - done
         life = np.where(count > 0, hk.ratio(1.0, per_year), 1.0)
-        first = period * span + (done + 1 - used) * life
+        yield period * span + (done + 1 - used) * life, life, count
+        used, done = used + per_year * span, done + count
+
+
+def replacements(wear: Sequence[Value], years: int, rate: float) -> Iterator[Value]:
+    """The present value of paying 1 for each replacement, in each period: a geometric series."""
+    force = np.log1p(rate)
+    for first, life, count in replacement_runs(wear, years):
         series = np.expm1(-force * life * count) / np.expm1(-force * life) if rate else count
         yield np.exp(-force * first) * series
-        used, done = used + per_year * span, done + count
 
 
 def life_left(wear: Sequence[Value], years: int) -> Value:

@@ -26,7 +26,7 @@ class Nsga2(hk.Optimizer):
         problem.expect(self.population * (self.generations + 1))
         with contextlib.redirect_stdout(sys.stderr):  # pymoo prints advice if it is not compiled.
             algorithm = self._algorithm(problem)
-        while algorithm.has_next() and problem.evaluations != problem.designs:
+        while algorithm.has_next() and problem.evaluations != problem.design_count:
             children = algorithm.ask()
             if children is None or not len(children):  # None is left that is new.
                 return

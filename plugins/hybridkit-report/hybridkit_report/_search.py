@@ -21,7 +21,11 @@ _CHOSEN = {"size": 14, "symbol": "star", "line": {"color": palette.INK, "width":
 def section(view: View) -> Section | None:
     if not (search := view.search):
         return None
-    among = f", of {wording.compact(search['designs'])} possible," if search["designs"] else ""
+    among = (
+        f", of {wording.compact(search['design_count'])} possible,"
+        if search["design_count"]
+        else ""
+    )
     effort = (
         f"The optimizer “{search['optimizer']}” simulated {search['evaluations']:,} designs{among} "
         f"in {wording.number(search['seconds'], 2)} s, with seed {search['seed']}."

@@ -56,10 +56,13 @@ class Auto(hk.Optimizer):
     def search(self, problem: hk.Problem) -> hk.Finding | None:
         plan, several = _PLANS[self.effort], problem.objective_count > 1
         years = _years(problem) if plan.proof else 1.0
+        if not plan.challenges:  # With few variables, a smaller population does as well.
+            members = max(64, _ISLAND * len(problem.variables))
+            plan = evolve(plan, members=min(plan.members, members))
         if years > _COSTLY_YEARS:
             plan = evolve(plan, members=plan.members // 2, patience=plan.patience * 3 // 4, mixes=6)
         listed = _LISTED_FOR_A_FRONT if several else int(plan.listed / years)
-        if (problem.designs or np.inf) <= min(listed, problem.max_evaluations or listed):
+        if (problem.design_count or np.inf) <= min(listed, problem.max_evaluations or listed):
             return Exhaustive().search(problem)
         if several:
             raise hk.InputError(
@@ -70,7 +73,7 @@ class Auto(hk.Optimizer):
         pool = _converged(problem, _scattered(problem, 1, plan.members)[0], plan)
         if plan.challenges:
             _challenge(problem, pool + _mixes(problem, pool.x[0], plan), plan)
-        provable = (problem.designs or np.inf) * years <= plan.proof * _DESIGNS_PER_SIMULATION
+        provable = (problem.design_count or np.inf) * years <= plan.proof * _DESIGNS_PER_SIMULATION
         return prove(problem, plan.proof) if provable else None
 
 

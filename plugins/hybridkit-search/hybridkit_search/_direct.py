@@ -83,7 +83,7 @@ class Direct(hk.Optimizer):
                 sizes = np.concatenate([sizes[kept], parts.sizes()])
                 done += 1
         return hk.Finding(
-            proven=problem.evaluations == problem.designs, details={"iterations": done}
+            proven=problem.evaluations == problem.design_count, details={"iterations": done}
         )
 
 

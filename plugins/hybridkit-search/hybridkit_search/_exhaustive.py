@@ -13,10 +13,10 @@ _MOST_DESIGNS = 10**11
 
 def countable(problem: hk.Problem, optimizer: str) -> int:
     """The number of designs, or a refusal if they cannot be listed."""
-    if problem.designs is None:
+    if problem.design_count is None:
         key = next(variable.key for variable in problem.variables if variable.levels is None)
         raise hk.InputError(f"{optimizer} cannot list the values of {key}. Give it a step.")
-    return problem.designs
+    return problem.design_count
 
 
 @frozen

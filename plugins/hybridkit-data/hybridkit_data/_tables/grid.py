@@ -67,10 +67,28 @@ def split(name: str, text: str) -> Grid:
         delimiter = _delimiter([line for line in lines if line.strip() and line[0] != "#"])
     if delimiter == " ":
         delimiter, lines = "\t", [_BLANKS.sub("\t", line.strip()) for line in lines]
-    width = 1 + max(map(str.count, lines, repeat(delimiter)))
-    check_size(name, len(lines), width)
+    widths = {count + 1 for count in set(map(str.count, lines, repeat(delimiter)))}
+    check_size(name, len(lines), max(widths))
+    joined = delimiter.join(lines)
+    if (
+        len(widths) == 1
+        and joined[:1] != " "
+        and '"' not in joined
+        and f"{delimiter} " not in joined
+    ):
+        cells = np.array(joined.split(delimiter), object).reshape(len(lines), -1)
+    else:
+        cells = _parsed(name, lines, delimiter, max(widths))
+    heights = np.ones(len(cells), np.int64)
+    if len(cells) < len(lines):
+        heights += ["".join(row).count("\n") for row in cells]
+    return Grid(cells, np.cumsum(heights) - heights + 1, delimiter)
+
+
+def _parsed(name: str, lines: list[str], delimiter: str, width: int) -> Cells:
+    """For lines with quotes, padding or unlike widths, which a plain split would get wrong."""
     try:
-        cells = pd.read_csv(
+        return pd.read_csv(
             # The first row shows the parser the full width.
             io.BytesIO("\n".join([delimiter * width, *lines, ""]).encode(errors="replace")),
             sep=delimiter,
@@ -84,10 +102,6 @@ def split(name: str, text: str) -> Grid:
     except ValueError:
         line = next((n for n, line in enumerate(lines, 1) if line.count('"') % 2), 1)
         raise InputError(f"{name}, line {line}: a quotation mark is never closed.") from None
-    heights = np.ones(len(cells), np.int64)
-    if len(cells) < len(lines):
-        heights += ["".join(row).count("\n") for row in cells]
-    return Grid(cells, np.cumsum(heights) - heights + 1, delimiter)
 
 
 def _delimiter(lines: list[str]) -> str:

@@ -36,9 +36,9 @@ def find_data(name: str, grid: Grid) -> Sheet:
     else:
         names, header = [""] * cells.shape[1], first
     body = np.arange(first, last + 1)
-    skipped = np.array(
-        [cell[:1] == "#" and kind_of(cell) is Kind.TEXT for cell in cells[body, 0].tolist()]
-    )
+    skipped, leading = np.zeros(len(body), bool), cells[body, 0].tolist()
+    if "#" in "".join(leading):
+        skipped[:] = [cell[:1] == "#" and kind_of(cell) is Kind.TEXT for cell in leading]
     if header < first:  # files joined end to end repeat their header
         again = body[cells[body, lead] == cells[header, lead]]
         skipped |= np.isin(body, again[(cells[again] == cells[header]).all(axis=1)])
@@ -75,7 +75,7 @@ def _filled(name: str, grid: Grid) -> tuple[Cells, Integers]:
     kept = np.zeros(len(cells), bool)
     for column in cells.T:
         unsure = np.flatnonzero(~kept)
-        kept[unsure] = [bool(cell.strip()) for cell in column[unsure].tolist()]
+        kept[unsure] = list(map(bool, map(str.strip, column[unsure].tolist())))
     if not kept.any():
         raise InputError(f"{name} is empty.")
     return cells[kept], grid.lines[kept]
@@ -178,9 +178,8 @@ def _sheet(
 ) -> Sheet:
     if not len(cells):
         raise InputError(f"{name} has a header, but no rows under it.")
-    used = (cells != "").any(axis=0)
     named = max((n + 1 for n, label in enumerate(names) if label), default=0)
-    width = max(named, int(np.flatnonzero(used)[-1]) + 1)
+    width = next((n for n in range(cells.shape[1], named, -1) if any(cells[:, n - 1])), named)
     if grid.delimiter == ",":
         _check_commas(name, cells, lines, named)
     return Sheet(

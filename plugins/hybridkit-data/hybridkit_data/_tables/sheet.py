@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from hybridkit import InputError, suggest
 from hybridkit_data._tables.cells import Kind, key_of, kind_of
@@ -24,6 +24,7 @@ class Sheet:
     """The rows above the header, without those that are empty."""
     delimiter: str | None = None
     row_word: str = "line"
+    _kinds: dict[int, Kind] = field(factory=dict, init=False)
 
     @classmethod
     def of_columns(cls, file: str, columns: Mapping[str, Sequence[Any]]) -> Self:
@@ -64,9 +65,11 @@ class Sheet:
 
     def kind(self, column: int) -> Kind:
         """What most filled cells of the column hold, or EMPTY if there are none."""
-        cells = self.cells[:, column]
-        kinds = [kind_of(cell) for cell in spread(cells[cells != ""].tolist(), 40)]
-        return max(Kind, key=lambda kind: kind is not Kind.EMPTY and kinds.count(kind))
+        if column not in self._kinds:
+            filled = list(filter(None, self.cells[:, column].tolist()))
+            kinds = [kind_of(cell) for cell in spread(filled, 40)]
+            self._kinds[column] = max(Kind, key=lambda k: k is not Kind.EMPTY and kinds.count(k))
+        return self._kinds[column]
 
     def matching(self, pattern: str) -> list[int]:
         """The columns whose key, with or without its unit, is all matched by the pattern."""

@@ -179,7 +179,8 @@ def _late_midnights(days: Integers, seconds: np.ndarray) -> np.ndarray:
 
 
 def _step(source: Source, stamps: Integers) -> int:
-    steps, counts = np.unique(np.diff(np.unique(stamps)), return_counts=True)
+    gaps = np.diff(np.sort(stamps))
+    steps, counts = np.unique(gaps[gaps > 0], return_counts=True)
     if not len(steps):
         raise source.error("a series needs at least two rows with different stamps.")
     step = int(steps[counts.argmax()])

@@ -26,7 +26,7 @@ class Exact(hk.Optimizer):
         try:
             tree = Tree(problem, problem.relaxation())
         except hk.InputError as obstacle:
-            if (problem.designs or 0) > _FEW_DESIGNS:
+            if (problem.design_count or 0) > _FEW_DESIGNS:
                 hk.warn(f"exact has no bounds, and must simulate every design: {obstacle}")
             Exhaustive().search(problem)
             return hk.Finding(proven=True, details={"no_bounds": str(obstacle)})
@@ -39,15 +39,15 @@ def prove(problem: hk.Problem, max_evaluations: int) -> hk.Finding:
     A design with more steps than an hourly year counts in proportion. It gives up early if a
     sample shows that it would need more. Running out of budget is not an exception here.
     """
-    if problem.designs is None or problem.objective_count > 1:
+    if problem.design_count is None or problem.objective_count > 1:
         return hk.Finding()
-    if problem.designs > min(max_evaluations, _FEW_DESIGNS):
+    if problem.design_count > min(max_evaluations, _FEW_DESIGNS):
         try:
             relaxation = problem.relaxation()
             years = max(relaxation.steps / hk.HOURS_PER_YEAR, 1.0)
             tree = Tree(problem, relaxation, max_evaluations // years)
         except hk.InputError:
-            if problem.designs > max_evaluations:
+            if problem.design_count > max_evaluations:
                 return hk.Finding()
         else:
             return tree.search(seed=False)
