@@ -17,4 +17,4 @@ def ratio(top: Value, bottom: Value) -> Value:
 
 def is_exactly(value: Value, number: float) -> bool:
     """Whether a value is known to be `number` for every design, so that work can be left out."""
-    return isinstance(value, int | float) and value == number
+    return isinstance(value, int | float | np.integer) and bool(value == number)

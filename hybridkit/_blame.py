@@ -1,5 +1,6 @@
 """Finds the plugin, and the line of it, behind an exception."""
 
+import inspect
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -53,9 +54,17 @@ def blaming(suspect: type | None = None) -> Iterator[None]:
         if miscalled := _miscalled(error, suspect):
             raise PluginError(
                 f"{introduce(miscalled)} has a method whose arguments differ from its contract's: "
-                f"{error}."
+                f"{error}.{_contract(miscalled, str(error))}"
             ) from error
         raise
+
+
+def _contract(model: type, message: str) -> str:
+    name = message.partition("() ")[0].rpartition(".")[2]
+    for base in model.__mro__:
+        if base.__module__.startswith("hybridkit._") and inspect.isfunction(vars(base).get(name)):
+            return f" Write {name}({', '.join(inspect.signature(vars(base)[name]).parameters)})."
+    return ""
 
 
 def _model_of(frame: FrameType) -> type | None:

@@ -59,19 +59,26 @@ def collecting(found: list[str]) -> Iterator[None]:
 
 
 @contextmanager
-def located(where: str) -> Iterator[None]:
-    """Put `where` in front of any input error raised inside the block."""
+def located(where: str, unless: tuple[str, ...] = ()) -> Iterator[None]:
+    """Put `where` in front of input errors raised in the block, `unless` they start with these."""
     try:
         yield
     except InputError as error:
-        if not where or str(error).startswith(where):
+        if not where or str(error).startswith((where, *unless)):
             raise
         raise InputError(f"{where}: {error}") from None
 
 
+def nearest(wrong: str, known: Iterable[str]) -> str:
+    """A question that offers the known names most like this one, or nothing."""
+    names, wrong = {name.lower(): name for name in known}, str(wrong).lower()
+    family = [name for lower, name in names.items() if lower.startswith(f"{wrong}.")]
+    near = [names[name] for name in difflib.get_close_matches(wrong, names, n=1, cutoff=0.65)]
+    return f"Did you mean {' or '.join(family[:6] or near)}?" if family or near else ""
+
+
 def suggest(wrong: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest of the known names, or lists them."""
-    names = {name.lower(): name for name in known}
-    if near := difflib.get_close_matches(str(wrong).lower(), names, n=1, cutoff=0.65):
-        return f"Did you mean {names[near[0]]}?"
-    return f"Choose from: {', '.join(names.values())}." if names else "There are none."
+    names = list(dict.fromkeys(known))
+    listed = f"Choose from: {', '.join(names)}." if names else "There are none."
+    return nearest(wrong, names) or listed

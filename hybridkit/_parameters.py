@@ -21,12 +21,12 @@ _UNITS = {
     "_m_s": "m/s",
     "_m2": "m²",
     "_m3": "m³",
-    "_per_hour": "1/h",
-    "_per_year": "1/year",
-    "_per_kwh": "1/kWh",
-    "_per_kw": "1/kW",
-    "_per_km": "1/km",
-    "_per_m": "1/m",
+    "_per_hour": "per hour",
+    "_per_year": "per year",
+    "_per_kwh": "per kWh",
+    "_per_kw": "per kW",
+    "_per_km": "per km",
+    "_per_m": "per m",
     "_kwh": "kWh",
     "_kw": "kW",
     "_ah": "Ah",
@@ -59,6 +59,7 @@ class Parameter:
     maximum: float | None = None
     above: float | None = None
     below: float | None = None
+    usual: tuple[float, float] | None = None
     size: bool = False
     batched: bool = True
     reader: str | None = None
@@ -77,6 +78,7 @@ def parameter(
     maximum: float | None = None,
     above: float | None = None,
     below: float | None = None,
+    usual: tuple[float, float] | None = None,
     size: bool = False,
     batched: bool = True,
     reader: str | None = None,
@@ -87,7 +89,8 @@ def parameter(
     `Mapping[str, X]`, another such class, `TimeSeries`, `Table`, or a union of these and `None`.
 
     The unit is read from the end of the name (`_kw`, `_m_s`) unless given. The range applies to
-    every number in the value. `size` marks a field that says how much is built. `reader` is the
+    every number in the value. One outside `usual`, a lowest and a highest, gives a warning, which
+    catches slips of unit. `size` marks a field that says how much is built. `reader` is the
     kind of input that a `TimeSeries` or `Table` is read as: "series" or "table" unless given.
 
     A searched number reaches step code as an array over designs. With `batched=False` it stays a
@@ -101,6 +104,7 @@ def parameter(
         maximum=maximum,
         above=above,
         below=below,
+        usual=usual,
         size=size,
         batched=batched,
         reader=reader,

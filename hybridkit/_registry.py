@@ -1,5 +1,6 @@
 """Finds plugins, keeps a broken one from harming the others, and looks up what they offer."""
 
+import difflib
 import inspect
 import os
 import re
@@ -128,7 +129,8 @@ class Registry:
         remedy = self.remedy(name) or suggest(name, self.names(kind)) + (
             f" It may belong to a plugin that is not at work: {', '.join(idle)}." if idle else ""
         )
-        raise InputError(f'there is no {kind} named "{name}". {remedy}')
+        what = "model" if kind == "component" else kind
+        raise InputError(f'there is no {what} named "{name}". {remedy}')
 
     def remedy(self, name: str) -> str | None:
         """What to do if `name` is one of the project's own, and its plugin is not at work."""
@@ -212,7 +214,21 @@ def _fitting_hook(name: str, model: Any, hooks: list[str]) -> str:
         wanted = " or ".join(f"hybridkit.{base.__name__}" for h in hooks for base in HOOKS[h][1])
         raise InputError(f"{name} must be a class that extends {wanted}.")
     _check_fields(model)
+    _warn_of_near_misses(model)
     return fitting[0]
+
+
+def _warn_of_near_misses(model: type) -> None:
+    """An optional method with a misspelt name would never be called, and nothing would fail."""
+    core = [base for base in model.__mro__ if base.__module__.startswith("hybridkit._")]
+    known = {name for base in core for name in vars(base) if name[0] != "_"}
+    own = {n for base in model.__mro__[:-1] if base not in core for n in vars(base) if n[0] != "_"}
+    for name in sorted(own - known - set(parameters(model))):
+        for meant in difflib.get_close_matches(name, known - own, n=1, cutoff=0.85):
+            warn(
+                f"{model.__name__}.{name} is not used by hybridkit. Did you mean {meant}? If it is "
+                "a helper, start its name with an underscore."
+            )
 
 
 def _check_fields(model: type) -> None:

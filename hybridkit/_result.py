@@ -30,8 +30,10 @@ class Result:
     @classmethod
     def load(cls, folder: str | PathLike[str]) -> "Result":
         """Read what `save` or `--out` wrote."""
-        document = files.read_document(Path(folder))
-        return cls(document, files.read_series(Path(folder), document))
+        path = Path(folder)
+        path = path.parent if path.name == files.DOCUMENT and path.is_file() else path
+        document = files.read_document(path)
+        return cls(document, files.read_series(path, document))
 
     @property
     def status(self) -> str:
@@ -50,6 +52,19 @@ class Result:
     @property
     def components(self) -> Mapping[str, Mapping[str, Any]]:
         return self.document["components"]
+
+    @property
+    def energy(self) -> Mapping[str, float]:
+        return self.document["energy"]
+
+    @property
+    def costs(self) -> Mapping[str, Mapping[str, Mapping[str, float]]]:
+        """By cost model, component and kind."""
+        return self.document["costs"]
+
+    @property
+    def limits(self) -> list[Mapping[str, Any]]:
+        return self.document["limits"]
 
     @property
     def search(self) -> Mapping[str, Any] | None:

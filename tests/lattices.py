@@ -139,6 +139,7 @@ def _components(lots):
             "import_limit_kw": lots.size(10),
             "cost": lots.cost("kw", 50),
             "outage": lots.series(rng.random(steps) < 0.3),
+            "export_limit_kw": 0,
             **maybe(0.6, export_limit_kw=6, export_price_per_kwh=0.3, demand_charge_per_kw=2),
         }
     if lots.two_buses:

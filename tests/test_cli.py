@@ -64,6 +64,14 @@ def test_an_infeasible_study_names_the_limit_and_the_closest_design(starter):
     assert json.loads(run.stdout)["design"]["pv"]["rated_kw"] == 150
 
 
+def test_simulate_takes_the_design_of_a_result(starter, tmp_path):
+    stored = tmp_path / "result.json"
+    stored.write_text(hybridkit("simulate", starter, *DESIGN, "--json").stdout, encoding="utf-8")
+    run = hybridkit("simulate", starter, "--design", stored, "--set", "pv.rated_kw=5", "--json")
+    design = json.loads(run.stdout)["design"]
+    assert (design["pv"]["rated_kw"], design["battery"]["capacity_kwh"]) == (5, 90)
+
+
 def test_an_optimum_on_the_edge_is_warned_of(starter):
     run = hybridkit("run", starter, "--set", "pv.rated_kw.max=10")
     assert "Warning: pv.rated_kw is at the upper end of its range, 10." in run.stderr

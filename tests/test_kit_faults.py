@@ -151,7 +151,7 @@ FAULTS = [
         Rule,
         {
             "dispatch": lambda s, bus, now: bus.balance(
-                bus.split(bus.net_kw - bus.stores[0].discharge_kw)
+                bus.split(bus.net_kw - bus.stores[0].max_discharge_kw)
             )
         },
     ),
@@ -185,7 +185,7 @@ FAULTS = [
         "any system",
         "IndexError",
         Rule,
-        {"dispatch": lambda s, bus, now: bus.balance(bus.split(bus.stores[0].charge_kw))},
+        {"dispatch": lambda s, bus, now: bus.balance(bus.split(bus.stores[0].max_charge_kw))},
     ),
     (
         "serves the load",

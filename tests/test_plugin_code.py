@@ -104,6 +104,10 @@ FAST = {
     "round": after(lambda level: np.round(level, 9)),
     "polyval": after(lambda level: np.polyval([1, 0], level)),
     "interp": after(lambda level: np.interp(level, [0, 128], [0, 128])),
+    "interp, ends": after(lambda level: np.interp(level, [0, 0, 128], [0, 0, 128], right=128)),
+    "interp, own knots": {
+        "step": lambda self, e, c, d, now: np.interp(e + c - d, *[[0, self.capacity_kwh]] * 2)
+    },
 }
 SLOW = {
     "if": {"step": lambda self, e, c, d, now: e + c if c > 0 else e - d},
@@ -231,3 +235,87 @@ def test_a_failing_metric_harms_only_studies_that_name_it():
         assert study().simulate().metrics["unmet_kwh"] == pytest.approx(365 * 20)
     with pytest.raises(hk.PluginError, match="ZeroDivisionError"):
         study().evaluate(SIZES, ["fails"])
+
+
+def test_a_sum_over_the_batch_stops_the_run():
+    tank = mine(
+        bills=lambda self, totals: {"fuel": np.sum([totals["charged_kwh"], 0 * self.count])}
+    )
+    with pytest.raises(hk.PluginError, match=r"npc is .* alone, but .* in a batch.*Mine"):
+        study(tank).evaluate({**SIZES, "tank.count": [1, 1, 1]}, ["npc"])
+
+
+def test_a_search_is_stopped_if_its_answer_is_not_what_it_saw():
+    """The design in the middle, which is tried alone, has the batch's mean."""
+    hk.register("mixed")(
+        type(mine(hk.Metric, value=lambda self, outcome: np.mean(outcome.energy["unmet_kwh"])))
+    )
+    tank = {"model": Tank, "capacity_kwh": {"choices": [0, 50, 100]}}
+    with pytest.raises(hk.PluginError, match="in a batch"):
+        study(tank, search={"minimize": "mixed"}).optimize()
+
+
+def test_lots_drawn_in_a_step_are_noticed_after_sound_code_of_the_same_shape():
+    assert unmet(study(mine(**after(lambda level: level * 0.9))))[1] == []
+    lots = np.random.default_rng(1)
+    _, notices = unmet(study(mine(**after(lambda level: level * lots.uniform(0.8, 0.9)))))
+    assert "cannot be relied on" in notices[0]
+
+
+def test_state_outside_the_memory_is_refused():
+    kept = {}
+
+    def step(self, level, charge, discharge, now):
+        before, kept["charge"] = kept.get("charge", 0.0), charge
+        return level + np.minimum(charge, before + 1) - discharge
+
+    with pytest.raises(hk.PluginError, match=r"Mine .* Keep it in now\.memory"):
+        unmet(study(mine(step=step)))
+
+
+@pytest.mark.parametrize(("negate", "notices"), [(np.logical_not, 0), (lambda p: ~p, 1)])
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_tilde_on_a_plain_switch_is_noticed(negate, notices):
+    def step(self, level, charge, discharge, now):
+        return level + charge * np.where(negate(self.count > 0), 0.5, 1) - discharge
+
+    assert sum("np.logical_not" in text for text in unmet(study(mine(step=step)))[1]) == notices
+
+
+@pytest.mark.parametrize("engine", ["fused", "direct"])
+def test_a_switch_in_memory_stays_a_switch(engine):
+    """It gives nothing in every other step, so 6 of the 12 dark hours go unserved."""
+
+    def step(self, level, charge, discharge, now):
+        now.memory["on"] = ~now.memory["on"]
+        return level + charge - discharge
+
+    tank = mine(
+        memory=lambda self, hours: {"on": False},
+        limits_kw=lambda self, e, now: (self.capacity_kwh - e, e * (now.memory["on"] & (e > 0))),
+        step=step,
+    )
+    assert unmet(study(tank), {"tank.capacity_kwh": [100]}, engine=engine) == ([365 * 60], [])
+
+
+def test_nan_is_blamed_on_where_it_began():
+    def dispatch(self, bus, now):
+        return hk.SetPoints(stores=[np.sqrt(-bus.net_kw)], sources=[])
+
+    with pytest.raises(hk.PluginError, match=r"dispatch: Mine .* NaN in dispatch"):
+        unmet(study(dispatch=mine(hk.Strategy, dispatch=dispatch)))
+
+
+def test_a_misspelt_optional_method_is_noticed():
+    with pytest.warns(hk.HybridkitWarning, match="Did you mean bills"):
+        hk.register("mine")(type(mine(bill=lambda self, totals: {"fuel": 1})))
+
+
+@pytest.mark.parametrize(
+    ("column", "step_hours", "fault"), [("kw", 1, "columns"), ("load_kw", 2, "step under 2 h")]
+)
+def test_a_reader_is_held_to_the_form_of_a_series(column, step_hours, fault):
+    made = hk.TimeSeries(frame=pd.DataFrame({column: 1.0}, TIMES), step_hours=step_hours)
+    hk.register("mine")(type(mine(hk.Reader, read=lambda self, request: made)))
+    with pytest.raises(hk.PluginError, match=f"Mine .* {fault}"):
+        hk.Study(load={"reader": "mine"}, components={"tank": Tank()})

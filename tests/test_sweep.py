@@ -124,8 +124,8 @@ def test_the_command_line_adds_to_the_table_and_run_tells_of_it(study):
     study.write_text(f"{STUDY}\n{table}", encoding="utf-8")
     found = json.loads(command("--vary", "components.diesel.fuel_price=5", "--json").stdout)
     assert found["varied"] == {"components.diesel.fuel_price": [5], "load.scale": [1, 2]}
-    assert "base case" not in str(found["table"]["warnings"])
-    assert "sizes the base case only" in hk.load(study).optimize().warnings[-1]
+    assert "as written" not in str(found["table"]["warnings"])
+    assert "sizes the study as written" in hk.load(study).optimize().warnings[-1]
 
 
 def test_values_may_be_lists_tables_and_quoted(study):

@@ -47,7 +47,7 @@ class Least:
 
     @property
     def base_case(self) -> Any:
-        return self._evaluator.base_case
+        return self._evaluator.base_case({})
 
     def total(self, name: str) -> Value:
         return sum(account.totals.get(name, 0.0) for account in self.accounts.values())

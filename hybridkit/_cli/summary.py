@@ -1,6 +1,6 @@
 """A result as tables in the terminal."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rich.console import Console
@@ -44,6 +44,29 @@ def print_summary(document: Document) -> None:
         if (made := part(document)) is not None:
             console.print()
             console.print(made)
+    for note in _notes(document):
+        console.print()
+        console.print(Text(note))
+
+
+def _notes(document: Document) -> Iterator[str]:
+    if base := document["base_case"]:
+        tables = document["study"]["components"]
+        built = [
+            f"{name} ({_settings(values, tables[name])})"
+            for name, values in base["design"].items()
+            if name in tables and values["count"]
+        ]
+        ours, theirs = (
+            x["energy"]["unmet_kwh"] / x["energy"]["load_kwh"] for x in (document, base)
+        )
+        uneven = f" It leaves {theirs:.1%} of the load unmet, and this design {ours:.1%}."
+        yield (
+            f"The base case, for savings and payback, is {', '.join(built) or 'nothing'}."
+            + (uneven if abs(ours - theirs) > 0.001 else "")
+        )
+    if made_up := [name for name, found in document["inputs"].items() if found.get("synthetic")]:
+        yield f"Synthetic input, which can miss the extremes: {', '.join(made_up)}."
 
 
 def _settings(values: Mapping[str, Any], in_study: Mapping[str, Any]) -> str:
@@ -90,7 +113,8 @@ def _energy(document: Document) -> Table:
         ("excess", -energy["excess_kwh"]),
     ]
     if abs(rest := sum(kwh for _, kwh in flows)) > 1e-6 * energy["load_kwh"]:
-        flows.append(("inverter loss and own use", -rest))
+        ahead = ", or load served ahead" if "deferrable_kwh" in energy else ""
+        flows.append((f"inverter loss and own use{ahead}", -rest))
     rows = [(name, kwh, "") if kwh > 0 else (name, "", -kwh) for name, kwh in flows]
     rows.append(("load not served", "", f"({number(energy['unmet_kwh'])})"))
     return table("Energy balance, kWh a year", ["", "in", "out"], rows)

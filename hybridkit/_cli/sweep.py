@@ -71,11 +71,11 @@ def _options(_context: Any, _option: Any, pairs: Sequence[str]) -> dict[str, Any
     help="Values for a dotted key; 1..5 counts. Several make every combination.",
 )
 @click.option("--cases", metavar="FILE", help="A table with dotted keys as headings, a row a case.")
-@click.option("--one-at-a-time", is_flag=True, help="Change each key alone, from the base case.")
+@click.option("--one-at-a-time", is_flag=True, help="Change each key alone, not in every mix.")
 @click.option(
     "--design",
     metavar="base|FILE",
-    help="Hold one design fixed: the base case's best, or that of a result.json.",
+    help="Hold one design fixed: the best of the study as written, or that of a result.json.",
 )
 @common.set_option
 @common.out_option

@@ -92,6 +92,7 @@ class Generator(Component):
         default=0.0,
         minimum=0,
         below=0.2,
+        usual=(0, 0.03),
     )
 
     def power_kw(self, site: Site) -> Array:
@@ -157,7 +158,8 @@ class Dispatchable(Component):
     """Produces on demand. The engine starts as few units as can give what is asked.
 
     Its totals are `output_kwh`, `running_hours` (summed over units) and, if it can absorb,
-    `absorbed_kwh`. What it tallies is for all units together.
+    `absorbed_kwh`. Its tallies and its memory are for all units together, so divide by `self.units`
+    where `limits` draws on them.
     """
 
     always_on: ClassVar[bool] = False

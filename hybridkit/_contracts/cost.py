@@ -96,7 +96,9 @@ class Economics(Model):
     """The horizon and the value of time. All money is real: general inflation is left out."""
 
     years: int = parameter("Length of the project", minimum=1, maximum=100)
-    discount_rate: float = parameter("Real discount rate", minimum=-0.2, maximum=0.9)
+    discount_rate: float = parameter(
+        "Real discount rate", minimum=-0.2, maximum=0.9, usual=(-0.05, 0.3)
+    )
     escalation_per_year: Mapping[str, float] = parameter(
         "Real yearly rise of each kind of running cost, such as {fuel = 0.02}",
         default=Factory(dict),

@@ -17,9 +17,9 @@ class Store:
 
     name: str
     long_term: bool
-    charge_kw: Value
+    max_charge_kw: Value
     """The most that it can take."""
-    discharge_kw: Value
+    max_discharge_kw: Value
     level_kwh: Value
     floor_kwh: Value
     capacity_kwh: Value
@@ -35,13 +35,13 @@ class Store:
     def charge_up_to(self, soc: Value) -> Value:
         """The most that it can take without passing this state of charge."""
         level = np.minimum(self.level_kwh + (1 - soc) * self.capacity_kwh, self.capacity_kwh)
-        return np.minimum(self.charge_kw, self._limits_at(level)[0])
+        return np.minimum(self.max_charge_kw, self._limits_at(level)[0])
 
     def discharge_down_to(self, soc: Value) -> Value:
         """The most that it can give without falling below this state of charge."""
         held = np.maximum(soc * self.capacity_kwh - self.floor_kwh, 0.0)
         level = np.maximum(self.level_kwh - held, self.floor_kwh)
-        return np.minimum(self.discharge_kw, self._limits_at(level)[1] * self._to_load)
+        return np.minimum(self.max_discharge_kw, self._limits_at(level)[1] * self._to_load)
 
 
 @frozen(kw_only=True)
@@ -126,7 +126,9 @@ class Bus:
         rest = self.net_kw - sum(outputs_kw)
         powers = []
         for store in self.stores:
-            powers.append(np.minimum(np.maximum(rest, -store.charge_kw), store.discharge_kw))
+            powers.append(
+                np.minimum(np.maximum(rest, -store.max_charge_kw), store.max_discharge_kw)
+            )
             rest = rest - powers[-1]
         return self.export(powers, outputs_kw)
 

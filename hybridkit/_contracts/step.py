@@ -41,5 +41,5 @@ class Stepper(Model):
         return {}
 
     def memory(self, step_hours: float) -> Mapping[str, Value]:
-        """The names in `now.memory`, and their values at the start."""
+        """The names in `now.memory`, and their first values. True or False makes one a switch."""
         return {}

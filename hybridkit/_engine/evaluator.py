@@ -1,7 +1,7 @@
 """From a table of designs to a table of metrics, a chunk at a time."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,7 +17,7 @@ from hybridkit._engine.ledger import Year, mean_year
 from hybridkit._engine.runners import default_threads
 from hybridkit._engine.series import ModelSeries
 from hybridkit._engine.simulator import Engine, Run, Simulator
-from hybridkit._engine.system import System
+from hybridkit._engine.system import System, settable
 from hybridkit._errors import InputError, PluginError, suggest, warn
 
 WORST_YEAR = {"highest": np.max, "lowest": np.min}
@@ -36,9 +36,15 @@ class BatchOutcome:
     """The core's implementation of `Outcome`."""
 
     def __init__(
-        self, evaluator: "Evaluator", year: Year, size: int, years: Sequence["BatchOutcome"] = ()
+        self,
+        evaluator: "Evaluator",
+        year: Year,
+        size: int,
+        base_case: Callable[[], "BatchOutcome"],
+        years: Sequence["BatchOutcome"] = (),
     ) -> None:
         self._evaluator, self._year, self._years, self.size = evaluator, year, years, size
+        self._base_case = base_case
         self._values: dict[str, Value] = {}
         self.energy: Totals = year.energy
         self.accounts: Mapping[str, Account] = year.accounts
@@ -57,7 +63,7 @@ class BatchOutcome:
 
     @property
     def base_case(self) -> "BatchOutcome":
-        return self._evaluator.base_case
+        return self._base_case()
 
     def total(self, name: str) -> Value:
         return sum(account.totals.get(name, 0.0) for account in self.accounts.values())
@@ -106,13 +112,16 @@ class Evaluator:
         economics: Economics | None,
         metric: Callable[[str], Metric],
         metric_names: Sequence[str],
-        base_design: Callable[[], Designs],
+        base_design: Callable[[Mapping[str, Any]], Mapping[str, Any]],
     ) -> None:
         self.system, self.economics, self.metric = system, economics, metric
         self.metric_names, self.base_design = metric_names, base_design
         self._simulators: dict[Any, Simulator] = {}
         self._series: dict[Any, dict[Any, ModelSeries]] = {}
         self._observers: dict[tuple[str, ...], dict[str, Metric]] = {}
+        self._last_base: tuple[Any, BatchOutcome] | None = None
+        self._trusted: set[tuple[str, ...]] = set()
+        """The metrics and keys for which a design gave alone what it gave in a batch."""
 
     def evaluate(
         self,
@@ -127,7 +136,26 @@ class Evaluator:
         for rows, values in self.map(designs, size, self._metrics(names), names, threads, engine):
             for name, column in values.items():
                 found.setdefault(name, np.full(size, np.nan))[rows] = column
+        slow = any(simulator.slow for simulator in self._simulators.values())
+        if size > 1 and not slow and (key := (*found, *designs)) not in self._trusted:
+            row = slice(size // 2, size // 2 + 1)
+            alone = self.evaluate({k: v[row] for k, v in designs.items()}, 1, names, 1, engine)
+            for name in alone.keys() & found.keys():
+                self.check_alike(name, found[name][row][0], alone[name][0])
+            self._trusted.add(key)
         return found
+
+    def check_alike(self, name: str, in_batch: float, alone: float) -> None:
+        """Code that sums over a batch gives numbers that look right, so this must stop it."""
+        slow = any(simulator.slow for simulator in self._simulators.values())
+        if slow or np.isclose(in_batch, alone, rtol=1e-5, atol=1e-5, equal_nan=True):
+            return
+        models = [*self.system.components.values(), self.metric(name)]
+        raise PluginError(
+            f"{name} is {alone:.6g} for one design alone, but {in_batch:.6g} in a batch. "
+            "Values are arrays over designs: use + and np.maximum, not np.sum, np.mean and np.max. "
+            f"Look in {', '.join(dict.fromkeys(introduce(type(model)) for model in models))}."
+        )
 
     def map(
         self,
@@ -148,7 +176,7 @@ class Evaluator:
                 chunk = {key: values[part] for key, values in numbers.items()}
                 try:
                     run = simulator.run(chunk, len(rows[part]), threads or default_threads())
-                    answer = read(self._outcome(run))
+                    answer = read(self._outcome(run, {**fixed, **chunk}, threads))
                 except _NotObserved as missing:  # One metric needs another that watches steps.
                     observers[_observer_key(missing.metric)] = missing.metric
                     continue
@@ -168,11 +196,26 @@ class Evaluator:
         ((_, fixed, numbers),) = _groups(design, 1)
         simulator = self._simulator(fixed, numbers, self._observers_for(None), engine)
         run = simulator.run(numbers, 1, 1)
-        return Simulated(self._outcome(run), simulator.log(run))
+        return Simulated(self._outcome(run, {**fixed, **numbers}, 1), simulator.log(run))
 
-    @cached_property
-    def base_case(self) -> BatchOutcome:
-        ((_, outcome),) = self.map(self.base_design(), 1, lambda found: found, None)
+    def base_case(self, designs: Mapping[str, Any], threads: int | None = 1) -> BatchOutcome:
+        """One outcome if all these designs share their base case, and else one for each."""
+        base = self.base_design(designs)
+        base = {k: v[0].item() if np.ndim(v) and (v == v[0]).all() else v for k, v in base.items()}
+        size = max(map(np.size, base.values()), default=1)
+        if size == 1 and self._last_base and self._last_base[0] == base:
+            return self._last_base[1]
+        known = settable(self.system)
+        fixed = {
+            key: value
+            for key, value in base.items()
+            if isinstance(value, str | bool | tuple) or not known[key][0].batched
+        }
+        numbers = {key: base[key] + np.zeros(size) for key in base if key not in fixed}
+        simulator = self._simulator(fixed, numbers, self._observers_for(None), "fused")
+        outcome = self._outcome(simulator.run(numbers, size, threads or default_threads()), None)
+        if size == 1:
+            self._last_base = base, outcome
         return outcome
 
     def available(self, outcome: BatchOutcome) -> dict[str, Array]:
@@ -235,7 +278,11 @@ class Evaluator:
             self._simulators[key] = Simulator(system, numbers, years, engine, known)
         return self._simulators[key]
 
-    def _outcome(self, run: Run) -> BatchOutcome:
+    def _outcome(
+        self, run: Run, designs: Mapping[str, Any] | None, threads: int | None = 1
+    ) -> BatchOutcome:
+        """With no `designs`, it is a base case, and so its own."""
+        base = cache(lambda: whole if designs is None else self.base_case(designs, threads))
         size = run.first_job.size
         kinds = {"upkeep"}.union(*(account.bills for account in run.years[0].accounts.values()))
         for kind in self.economics.escalation_per_year if self.economics else ():
@@ -244,10 +291,11 @@ class Evaluator:
                     f"economics.escalation_per_year.{kind} is no kind of cost in this study. "
                     + suggest(kind, sorted(kinds))
                 )
-        years = [BatchOutcome(self, year, size) for year in run.years]
-        return (
-            years[0] if len(years) == 1 else BatchOutcome(self, mean_year(run.years), size, years)
-        )
+        years = [BatchOutcome(self, year, size, base) for year in run.years]
+        whole: BatchOutcome = years[0]
+        if len(years) > 1:
+            whole = BatchOutcome(self, mean_year(run.years), size, base, years)
+        return whole
 
 
 def _groups(designs: Designs, size: int) -> Iterator[tuple[Any, Designs, Designs]]:

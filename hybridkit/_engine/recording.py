@@ -8,11 +8,20 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from hybridkit._arithmetic import ratio
 from hybridkit._engine.graph import Graph
 
 
 class Unrecordable(BaseException):
     """Step code did what a kernel cannot. Not an `Exception`, so that no plugin swallows it."""
+
+
+class Unrepeatable(Unrecordable):
+    """Step code gave two different recordings."""
+
+
+class Stale(Unrecordable):
+    """Step code used a value of an earlier recording, so no way of running it can be right."""
 
 
 class Recorder:
@@ -33,6 +42,8 @@ class Recorder:
             if value is shared:
                 return index
         if isinstance(value, Recorded):
+            if value.recorder is not self:
+                raise Stale("keeps a value from one step for the next")
             return value.index
         if np.ndim(value) != 0 or np.asarray(value).dtype.kind not in "biuf":
             raise Unrecordable(f"uses a {type(value).__name__} as one number")
@@ -149,11 +160,14 @@ def _select(conditions: Any, choices: Any, default: Any = 0.0) -> Any:
     return default
 
 
-def _interp(x: Any, xs: Any, ys: Any) -> Any:
-    y = ys[0]
+def interpolated(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any:
+    """As `np.interp`, but any knot may differ between designs."""
+    xs, ys = list(xp), list(fp)
+    y = ys[0] if left is None else left
     for x0, x1, y0, y1 in zip(xs[:-1], xs[1:], ys[:-1], ys[1:], strict=True):
-        y = np.where(x >= x0, (y1 - y0) / (x1 - x0) * (x - x0) + y0, y)
-    return np.where(x >= xs[-1], ys[-1], np.where(np.isnan(x), x, y))
+        y = np.where(x >= x0, ratio(y1 - y0, x1 - x0) * (x - x0) + y0, y)
+    y = np.where(x >= xs[-1], ys[-1], np.where(np.isnan(x), x, y))
+    return y if right is None else np.where(x > xs[-1], right, y)
 
 
 _ARITHMETIC = {
@@ -196,7 +210,7 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.select: _select,
     np.round: lambda a, decimals=0: np.rint(a * 10.0**decimals) / 10.0**decimals,
     np.polyval: lambda factors, x: reduce(lambda y, factor: y * x + factor, factors, 0.0),
-    np.interp: _interp,
+    np.interp: interpolated,
     np.zeros_like: lambda _: np.float64(0),
     np.ones_like: lambda _: np.float64(1),
     np.full_like: lambda _, value: value,

@@ -12,7 +12,7 @@ from attrs import evolve, frozen
 from hybridkit._data import Array, Value
 from hybridkit._engine.compiler import compile_kernel
 from hybridkit._engine.frame import Frame, Key
-from hybridkit._engine.recording import Recorder, Unrecordable, never_in_place
+from hybridkit._engine.recording import Recorder, interpolated, never_in_place
 from hybridkit._engine.series import Bank
 from hybridkit._engine.source import kernel_source
 from hybridkit._engine.stepping import Stepping
@@ -22,8 +22,6 @@ StepMaker = Callable[[Mapping[str, Value]], Stepping]
 LANES = 16
 """Designs in a block: enough to hide the latency of a step, and few enough to stay in registers."""
 _MIN_DESIGN_STEPS_PER_THREAD = 200_000
-_REPEATABLE: set[int] = set()
-"""The steps that have been seen to record alike twice."""
 
 
 @frozen(eq=False, kw_only=True)
@@ -64,6 +62,12 @@ class Batch(np.ndarray[Any, Any]):
 
     def __round__(self, digits: int | None = None) -> float:
         return round(float(self), digits)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        knots = (knot for row in args[1:3] for knot in row)
+        if function is np.interp and any(map(np.ndim, knots)):  # NumPy's own takes one curve.
+            return interpolated(*args, **options)
+        return super().__array_function__(function, types, args, options)
 
 
 never_in_place(Batch)
@@ -117,7 +121,7 @@ class Direct:
         return {key: np.zeros(job.size) + np.asarray(value) for key, value in state.items()}
 
 
-class _Recording:
+class Recording:
     def __init__(self, make_step: StepMaker, job: Job) -> None:
         recorder = Recorder()
         self.states: dict[Key, int] = {}
@@ -147,19 +151,16 @@ class _Recording:
         self.next = [recorder.number(frame.next.get(key, state(key))) for key in self.states]
         self.logged = {name: recorder.number(value) for name, value in frame.log.items()}
         self.graph, self.constants = recorder.graph, np.array(recorder.constants)
+        own = tuple(value for value in recorder.constants if value != step.tiny_kw)
+        self.fingerprint = hash((repr(self.graph.nodes), own))
+        """Equal for equal code and parameters, whatever the site."""
 
 
 class Fused:
     """Records the step once, and runs it as machine code. Raises if it cannot be recorded."""
 
     def __init__(self, make_step: StepMaker, job: Job) -> None:
-        self.recording = _Recording(make_step, job)
-        nodes = self.recording.graph.nodes
-        if (shape := hash(tuple(nodes))) not in _REPEATABLE:
-            again = _Recording(make_step, job)
-            if again.graph.nodes != nodes or (again.constants != self.recording.constants).any():
-                raise Unrecordable("does something else each time, so it keeps state or draws lots")
-            _REPEATABLE.add(shape)
+        self.recording = Recording(make_step, job)
         self._kernels: dict[bool, tuple[Callable[..., None], Array]] = {}
 
     def run(self, job: Job) -> dict[Key, Array]:

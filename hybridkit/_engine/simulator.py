@@ -1,5 +1,6 @@
 """Runs batches of designs through the years of a project, and keeps their yearly totals."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Literal
@@ -15,14 +16,16 @@ from hybridkit._engine import audit
 from hybridkit._engine.cyclic import run_cyclic
 from hybridkit._engine.frame import Key, Misbehaved
 from hybridkit._engine.ledger import Year, close_year
-from hybridkit._engine.recording import Unrecordable
-from hybridkit._engine.runners import Batch, Direct, Fused, Job, Runner
+from hybridkit._engine.recording import Stale, Unrecordable, Unrepeatable
+from hybridkit._engine.runners import Batch, Direct, Fused, Job, Recording, Runner
 from hybridkit._engine.series import BANK_BYTES, Bank, ModelSeries
 from hybridkit._engine.stepping import Stepping
-from hybridkit._engine.system import LOAD, System, within
+from hybridkit._engine.system import LOAD, System, settable, within
 from hybridkit._errors import HybridkitError, PluginError, warn
 
 Engine = Literal["fused", "direct"]
+_SOUND: set[Any] = set()
+"""The models and recordings that have been checked."""
 _MAX_CHUNK = 8192
 _MAX_DESIGN_STEPS = 2**29  # About a quarter of a second, so that Ctrl-C is heard.
 
@@ -48,7 +51,8 @@ class Simulator:
         """`known` is shared by the simulators of one system, so that a series is computed once."""
         self.system, self.engine = system, engine
         self._runner: Runner | None = None
-        self._told = False
+        self.slow = False
+        """Some code can take only one design at a time."""
         with self._blaming():
             self.series: dict[str, ModelSeries] = {}
             for name, model in {**system.components, **system.steppers()}.items():
@@ -147,9 +151,10 @@ class Simulator:
         steps = range(len(system.site.times))
         job = Job(size=size, inputs=inputs, banks=banks, start=start, steps=steps, threads=threads)
         start, end = run_cyclic(self._choose_runner(job), job, tops, hours)
-        for (owner, kind, method), values in end.items():
-            if kind == "fault" and values.any():
-                raise Misbehaved(owner, f"gave NaN in {method}{_example(inputs, values > 0)}")
+        if faults := _faults(end):
+            wrong = end[faults[0]] > 0
+            owner, _, method = self._first_fault(job.of([int(np.argmax(wrong))])) or faults[0]
+            raise Misbehaved(owner, f"gave NaN in {method}{_example(inputs, wrong)}")
         for (owner, kind, name), values in end.items():
             if kind != "memory" and not np.isfinite(values).all():
                 example = _example(inputs, ~np.isfinite(values))
@@ -158,17 +163,61 @@ class Simulator:
             audit.span(name, store, start[name, "level", ""], end, hours)
         return evolve(job, start=start), end
 
+    def _first_fault(self, job: Job) -> Key | None:
+        """A NaN spreads to every model, so the one to blame is found by halving the span."""
+
+        def after(steps: int) -> list[Key]:
+            return _faults(self._choose_runner(job).run(evolve(job, steps=range(steps))))
+
+        steps = bisect_left(range(len(job.steps)), True, key=lambda count: bool(after(count)))
+        return next(iter(after(steps)), None)
+
     def _choose_runner(self, job: Job) -> Runner:
         if self._runner is None:
             try:
                 fused = Fused(self._make_step, job)
+                self._check_recording(fused.recording, job)
                 self._runner = fused if self.engine == "fused" else Direct(self._make_step)
+            except Stale as error:
+                found = culprit(error)
+                who = introduce(found[0]) if found else self._one_of_the_models()
+                raise PluginError(f"{who} {error}. Keep it in now.memory.") from None
             except (HybridkitError, Misbehaved):
                 raise
             except (Unrecordable, Exception) as error:
                 self._runner = self._slow_runner(job)
                 self.tell_slow(error, "thousands of times")
         return self._runner
+
+    def _check_recording(self, recording: Recording, job: Job) -> None:
+        """Record it again, to find the code that would be wrong with no sign of it."""
+        key = (*map(type, self.system.steppers().values()), recording.fingerprint)
+        if key in _SOUND:
+            return
+        if Recording(self._make_step, job).fingerprint != recording.fingerprint:
+            raise Unrepeatable("does something else each time, so it keeps state or draws lots")
+        names = [name for name in self.system.steppers() if name not in self.system.observers]
+        if self._minds_types(names, recording, job):
+            odd = [name for name in names if self._minds_types([name], recording, job)] or names
+            model = introduce(type(self.system.model(odd[0])))
+            warn(
+                f"{odd[0]}: {model} acts otherwise on NumPy's numbers than on Python's, so results "
+                "may be wrong. If it has ~p, write np.logical_not(p), as ~True is -2 in Python."
+            )
+            return
+        if len(_SOUND) > 1000:
+            _SOUND.clear()
+        _SOUND.add(key)
+
+    def _minds_types(self, names: list[str], recording: Recording, job: Job) -> bool:
+        """A parameter is a plain number until it is searched, and must act alike either way."""
+        as_numpy = {
+            key: np.asarray(value)[()]
+            for key, (_, value) in settable(self.system).items()
+            if key.partition(".")[0] in names and isinstance(value, int | float)
+        }
+        again = Recording(lambda inputs: self._make_step(as_numpy | dict(inputs)), job)
+        return again.fingerprint != recording.fingerprint
 
     def _slow_runner(self, job: Job) -> Runner:
         """Code that is simply wrong fails here."""
@@ -181,17 +230,27 @@ class Simulator:
         return Direct(self._make_step, "numbers")
 
     def tell_slow(self, error: BaseException, how_much: str) -> None:
-        if self._told:
+        if self.slow:
             return
-        self._told, found = True, culprit(error)
-        outside = {type(model).__name__ for model in self.system.steppers().values()}
-        who = f"{introduce(found[0])}, at {found[1]}," if found else f"One of {sorted(outside)}"
+        self.slow, found = True, culprit(error)
+        who = f"{introduce(found[0])}, at {found[1]}," if found else self._one_of_the_models()
+        if isinstance(error, Unrepeatable):
+            warn(
+                f"{who} {error}. Designs run one at a time, and results cannot be relied on. Keep "
+                "state in now.memory, and draw random numbers in `series`, from a seed."
+            )
+            return
         what = error if isinstance(error, Unrecordable) else f"cannot take a batch ({error})"
         warn(
             f"{who} {what}. Results are right, but designs run one at a time, {how_much} "
             "more slowly. For full speed use np.where, np.minimum and np.maximum, and keep state "
             "in now.memory."
         )
+
+    def _one_of_the_models(self) -> str:
+        steppers = self.system.steppers().items()
+        own = [type(model) for name, model in steppers if name not in self.system.observers]
+        return f"The step code of one of {', '.join(dict.fromkeys(map(introduce, own)))}"
 
     @contextmanager
     def _blaming(self) -> Iterator[None]:
@@ -203,6 +262,10 @@ class Simulator:
                 raise PluginError(f"the system {fault.what}. Check for endless limits.") from None
             model = introduce(type(self.system.model(fault.owner)))
             raise PluginError(f"{fault.owner}: {model} {fault.what}.") from None
+
+
+def _faults(end: Mapping[Key, Array]) -> list[Key]:
+    return [key for key, values in end.items() if key[1] == "fault" and values.any()]
 
 
 def _grow_older(year: Year, worn: dict[str, Value], age: dict[str, Value]) -> None:

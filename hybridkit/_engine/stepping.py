@@ -26,8 +26,10 @@ class Stepping:
         self.hours = system.site.step_hours
         self.tiny_kw = TINY_SHARE_OF_PEAK * (float(system.site.load_kw.max()) or 1.0)
         self.memories = {
-            name: list(model.memory(self.hours)) for name, model in system.steppers().items()
+            name: {key: isinstance(start, bool) for key, start in model.memory(self.hours).items()}
+            for name, model in system.steppers().items()
         }
+        """For each name in a model's memory, whether it is a switch."""
         self.stores = dict(system.each(Storage))
         self.sources = dict(system.each(Dispatchable))
         self.links = dict(system.each(Link))
@@ -39,7 +41,7 @@ class Stepping:
                 hours=self.hours,
                 tiny_kw=self.tiny_kw,
                 series=frame.series.get(name, {}),
-                memory={key: frame.state((name, "memory", key)) for key in keys},
+                memory={key: self._recalled(name, key) for key in keys},
             )
             for name, keys in self.memories.items()
         }
@@ -105,6 +107,10 @@ class Stepping:
             metric.observe(balance, self.now[name])
         self._keep_memories()
 
+    def _recalled(self, name: str, key: str) -> Value:
+        value = self.frame.state((name, "memory", key))
+        return value != 0 if self.memories[name][key] else value
+
     def _significant(self, power_kw: Value) -> Value:
         return np.where(power_kw > self.tiny_kw, power_kw, 0.0)
 
@@ -158,8 +164,8 @@ class Stepping:
         return Store(
             name=name,
             long_term=model.long_term,
-            charge_kw=charge,
-            discharge_kw=discharge,
+            max_charge_kw=charge,
+            max_discharge_kw=discharge,
             limits_at=limits_at,
             level_kwh=level * model.units,
             floor_kwh=floor * model.units,
@@ -196,7 +202,7 @@ class Stepping:
             bus.net_kw
             + reserve.load_share * demand_kw
             + reserve.renewable_share * bus.renewable_kw
-            - sum(store.discharge_kw for store in bus.stores)
+            - sum(store.max_discharge_kw for store in bus.stores)
         )
         sources = []
         for index, source in enumerate(bus.sources):
@@ -246,7 +252,7 @@ class Stepping:
 
     def _keep_memories(self) -> None:
         for name, now in self.now.items():
-            if list(now.memory) != self.memories[name]:
+            if now.memory.keys() != self.memories[name].keys():
                 changed = set(now.memory) ^ set(self.memories[name])
                 raise Misbehaved(name, f"uses now.memory{sorted(changed)}, which memory() lacks")
             for key, value in now.memory.items():
@@ -264,7 +270,9 @@ def _within_limits(
     """What each component gives, and what it would take if that much is to spare."""
     given, wanted = {}, {}
     for store in stores:
-        power = np.minimum(np.maximum(asked[store.name], -store.charge_kw), store.discharge_kw)
+        power = np.minimum(
+            np.maximum(asked[store.name], -store.max_charge_kw), store.max_discharge_kw
+        )
         given[store.name] = np.maximum(power, 0.0)
         wanted[store.name] = given[store.name] - power
     for source in sources:

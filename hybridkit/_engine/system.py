@@ -9,9 +9,11 @@ from attrs import frozen
 from hybridkit._contracts.components import Component, Generator
 from hybridkit._contracts.dispatch import Strategy
 from hybridkit._contracts.metrics import Metric
+from hybridkit._contracts.model import Model
 from hybridkit._contracts.step import Stepper
 from hybridkit._data import Array
 from hybridkit._engine.demand import Demand, Reserve
+from hybridkit._parameters import Parameter, parameters
 from hybridkit._site import Site
 
 STRATEGY = "dispatch"
@@ -63,3 +65,18 @@ def assign(model: Any, values: Mapping[str, Any]) -> Any:
         for name in {key.partition(".")[0] for key in values}
     }
     return attrs.evolve(model, **changes) if changes else model
+
+
+def _walk(model: Any, key: str) -> Iterator[tuple[str, Parameter, Any]]:
+    for name, declared in parameters(type(model)).items():
+        value = getattr(model, name)
+        if isinstance(value, Model):
+            yield from _walk(value, f"{key}.{name}")
+        else:
+            yield f"{key}.{name}", declared, value
+
+
+def settable(system: System) -> dict[str, tuple[Parameter, Any]]:
+    """Each key that a design can set, with its declaration and its value in the study."""
+    models = {**system.components, STRATEGY: system.strategy}
+    return {key: (p, value) for name, m in models.items() for key, p, value in _walk(m, name)}

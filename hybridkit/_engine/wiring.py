@@ -75,8 +75,8 @@ class TwoBuses:
 
     def offer(self, stores: list[Store], sources: list[Source]) -> tuple[list[Store], list[Source]]:
         efficiency = self.link.to_ac_efficiency
-        takes = {s.name: s.charge_kw for s in stores} | {s.name: s.absorb_kw for s in sources}
-        gives = {s.name: s.discharge_kw for s in stores} | {s.name: s.max_kw for s in sources}
+        takes = {s.name: s.max_charge_kw for s in stores} | {s.name: s.absorb_kw for s in sources}
+        gives = {s.name: s.max_discharge_kw for s in stores} | {s.name: s.max_kw for s in sources}
         takes, gives = dict(self._by_bus(takes)[1]), dict(self._by_bus(gives)[1])
         # What the link cannot pass is of no use to the load, so it is stored without asking.
         self.stranded_kw, _ = _serve(self.dc_kw - self.passing_kw, takes)
@@ -88,7 +88,9 @@ class TwoBuses:
         headroom = np.maximum(self.link.to_ac_kw - self.passing_kw * efficiency, 0.0)
         give, _ = _serve(headroom, {name: limit * efficiency for name, limit in gives.items()})
         return [
-            attrs.evolve(s, charge_kw=take[s.name], discharge_kw=give[s.name], to_load=efficiency)
+            attrs.evolve(
+                s, max_charge_kw=take[s.name], max_discharge_kw=give[s.name], to_load=efficiency
+            )
             if s.name in self.on_dc
             else s
             for s in stores

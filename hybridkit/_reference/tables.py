@@ -25,7 +25,9 @@ class InputKeys:
         "The reader to use; by default, the one that suits the table best", default=None
     )
     scale: float | Mapping[str, float] | None = parameter(
-        "Multiplies the series, or columns by name, as in {wind_m_s = 0.9}", default=None, minimum=0
+        "Multiplies the series. For weather, by name: {irradiance = 0.9, wind_m_s = 1.1}",
+        default=None,
+        minimum=0,
     )
 
 

@@ -67,6 +67,8 @@ class Key:
         """Under `HEADS`."""
         signs = {"minimum": "≥", "above": ">", "maximum": "≤", "below": "<"}
         ranges = [f"{signs[name]} {limit:g}" for name, limit in self.limits.items()]
+        if usual := self.declared.usual:
+            ranges.append(f"usually {usual[0]:g} to {usual[1]:g}")
         default = "required" if self.declared.required else _typed(self.default)
         meaning = self.declared.meaning + " (a size)" * self.declared.size
         takes = ", ".join([self.takes, *ranges])

@@ -28,7 +28,7 @@ def over_scenarios(
     for scenario, study in zip(ensemble.scenarios, ensemble.studies, strict=True):
         with located(where(scenario)):
             outcomes.append(study._outcome(design, engine))
-            each.append(document.plain(study._figures(outcomes[-1], brief)))
+            each.append(document.plain(study._figures(design, outcomes[-1], brief)))
     rest = [{k: v for k, v in one.items() if k not in (*_ADDITIVE, "limits")} for one in each]
     means = {"years": [], "base_case": None} | statistics.mean_of_figures(rest, weights)
     for key in _ADDITIVE:

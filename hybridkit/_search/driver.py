@@ -14,7 +14,7 @@ from hybridkit._contracts.optimizer import Finding, Optimizer
 from hybridkit._errors import InputError, PluginError, located, warn
 from hybridkit._registry import registry
 from hybridkit._search.archive import Seen
-from hybridkit._search.problem import BudgetSpent, Problem
+from hybridkit._search.problem import BudgetSpent, Problem, ProgressFailed
 
 _SHOWN_ALTERNATIVES = 10
 _SHOWN_MIXES = 32
@@ -23,6 +23,8 @@ _SHOWN_MIXES = 32
 @frozen(eq=False, kw_only=True)
 class Searched:
     design: dict[str, Any]
+    objective: float
+    """The first, as the search saw it."""
     status: str
     summary: dict[str, Any]
     """The result's `search` block."""
@@ -78,6 +80,7 @@ def run_search(problem: Problem, optimizer: Optimizer) -> Searched:
     }
     return Searched(
         design=design,
+        objective=goal.sign * value,
         status="infeasible" if not feasible else "optimal" if finding.proven else "feasible",
         summary=summary,
         kept={name: _designs(problem, seen) for name, seen in kept.items()},
@@ -99,7 +102,7 @@ def _drive(problem: Problem, optimizer: Optimizer) -> Finding:
     try:
         with (
             _gentle_interrupt(problem),
-            located("search"),
+            located("search", unless=("components.", "economics.")),
             blaming(type(optimizer)),
             contextlib.suppress(BudgetSpent),
         ):
@@ -107,6 +110,8 @@ def _drive(problem: Problem, optimizer: Optimizer) -> Finding:
                 problem.evaluate(problem.lower[None])
                 return Finding(proven=True)
             finding = optimizer.search(problem)
+    except ProgressFailed as failure:
+        raise failure.args[0] from None
     except KeyboardInterrupt:
         if not problem.evaluations:
             raise

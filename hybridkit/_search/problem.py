@@ -28,6 +28,10 @@ class BudgetSpent(Exception):
     """The evaluations or the seconds are used up, or the user pressed Ctrl-C."""
 
 
+class ProgressFailed(BaseException):
+    """Carries the caller's own error past the optimizer, which is not to blame."""
+
+
 @frozen(eq=False)
 class Scores:
     """How good each design of a batch is. Lower is better throughout."""
@@ -197,7 +201,10 @@ class Problem:
             if self._progress:
                 history = self._archive.history
                 best = history[-1][1] * self._goals[0].sign if history else None
-                self._progress(self.evaluations, self._expected, best)
+                try:
+                    self._progress(self.evaluations, self._expected, best)
+                except Exception as error:
+                    raise ProgressFailed(error) from None
         return values
 
     def _judge(self, values: Array) -> tuple[Array, Array, Array]:

@@ -25,10 +25,11 @@ from hybridkit._search.problem import Problem, Progress
 from hybridkit._search.variables import Variable
 from hybridkit._site import Site
 from hybridkit._sizing.kept import described_designs
-from hybridkit._study import document
+from hybridkit._study import document, doubts
 from hybridkit._study.assembly import Assembly
-from hybridkit._study.designs import base_design, checked_designs, described
-from hybridkit._study.source import flattened, overridden, read_toml
+from hybridkit._study.base_case import base_design
+from hybridkit._study.designs import as_design, as_frame, checked_designs, described
+from hybridkit._study.source import copied, overridden, read_toml
 from hybridkit._study.sweep_plan import Plan
 
 
@@ -49,7 +50,7 @@ class Study:
     """
 
     def __init__(self, **tables: Any) -> None:
-        self._assemble(tables, Files(Path.cwd()), "")
+        self._assemble(copied(tables), Files(Path.cwd()), "")
 
     @classmethod
     def _open(cls, tables: Mapping[str, Any], files: Files, label: str) -> "Study":
@@ -68,10 +69,12 @@ class Study:
                 assembly.economics,
                 assembly.metric,
                 assembly.metric_names(),
-                lambda: self._columns([self._base_design()]),
+                self._base_design,
             )
+            for doubt in doubts.of_study(assembly):
+                warn(doubt)
             if assembly.economics and assembly.economics.base_case:
-                self._base_design()
+                self._base_design({})
             self._ensemble = None
             if "scenarios" in self._tables:
                 self._ensemble = Ensemble(assembly, lambda each: self._open(each, files, ""))
@@ -110,12 +113,7 @@ class Study:
         plain NumPy, which is slow and easy to debug. With scenarios, each value is their mean.
         """
         with self._working(self._warnings):
-            try:
-                frame = pd.DataFrame(designs)
-            except (ValueError, TypeError) as error:
-                raise InputError(
-                    f"designs must be a table with a row for each ({error})."
-                ) from None
+            frame = as_frame(designs)
             names = [metrics] if isinstance(metrics, str) else metrics
             if not len(frame):
                 return pd.DataFrame(columns=list(names or ()), dtype=float)
@@ -130,7 +128,7 @@ class Study:
         warnings = list(self._warnings)
         with self._working(warnings):
             self._tell_of_sweep("simulates")
-            flat = flattened(dict(design if design is not None else {}))
+            flat = as_design({} if design is None else design)
             return self._result(flat, None, warnings, _engine(engine))
 
     def optimize(self, *, threads: int | None = None, progress: Progress | None = None) -> Result:
@@ -139,6 +137,8 @@ class Study:
         `progress` is called with the evaluations so far, those expected, and the best objective.
         """
         warnings = list(self._warnings)
+        if progress is not None and not callable(progress):
+            raise InputError("progress must be a function of three arguments, or None.")
         with self._working(warnings):
             self._tell_of_sweep("sizes")
             searched = self._search(threads, progress)
@@ -162,7 +162,7 @@ class Study:
 
     def _tell_of_sweep(self, does: str) -> None:
         if "sweep" in self._tables:
-            warn(f"This {does} the base case only. For the cases of [sweep], use hybridkit sweep.")
+            warn(f"This {does} the study as written. For its [sweep], use hybridkit sweep.")
 
     def _search(self, threads: int | None, progress: Progress | None) -> Searched:
         assembly = self._assembly
@@ -193,20 +193,22 @@ class Study:
         columns = {key: [design[key] for design in designs] for key in designs[0]}
         return self._checked({key: np.array(cells, dtype=object) for key, cells in columns.items()})
 
-    def _base_design(self) -> dict[str, Any]:
+    def _base_design(self, designs: Mapping[str, Any]) -> dict[str, Any]:
         assembly = self._assembly
-        return base_design(assembly.system, assembly.variables, assembly.economics)
+        return base_design(assembly.system, assembly.variables, assembly.economics, designs)
 
     def _outcome(self, design: Mapping[str, Any], engine: Engine) -> BatchOutcome:
         columns = self._columns([design])
         ((_, outcome),) = self._evaluator.map(columns, 1, lambda found: found, None, 1, engine)
         return outcome
 
-    def _figures(self, outcome: BatchOutcome, brief: bool) -> dict[str, Any]:
+    def _figures(
+        self, design: Mapping[str, Any], outcome: BatchOutcome, brief: bool
+    ) -> dict[str, Any]:
         assembly = self._assembly
         figures = document.figures(assembly, self._evaluator, outcome, brief)
-        if base_case := None if brief else document.base_case(self._evaluator):
-            base_case["design"] = described(assembly.system, self._base_design())
+        if base_case := None if brief else document.base_case(self._evaluator, outcome):
+            base_case["design"] = described(assembly.system, self._base_design(design))
         return figures | {
             "limits": document.limits(assembly.search, outcome),
             "base_case": base_case,
@@ -255,14 +257,12 @@ class Study:
             if searched:
                 figures["scenarios"] |= scenario_figures.compared(self._ensemble, searched, threads)
         else:
-            figures = self._figures(outcome, brief) | {"scenarios": None}
-        energy = document.plain(figures["energy"])
-        unmet = energy["unmet_kwh"] / energy["load_kwh"]
-        if searched and unmet > 0.5 and not assembly.search.subject_to:
-            warn(
-                f"This design leaves {unmet:.0%} of the load unmet. "
-                "Add a limit in search.subject_to."
-            )
+            figures = self._figures(design, outcome, brief) | {"scenarios": None}
+            if searched:
+                name = assembly.search.objectives[0].metric
+                self._evaluator.check_alike(name, searched.objective, outcome.metric(name)[0])
+        for doubt in doubts.of_search(assembly, outcome) if searched else ():
+            warn(doubt)
         return {
             "format": RESULT_FORMAT,
             "status": searched.status if searched else "simulated",

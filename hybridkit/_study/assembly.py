@@ -109,6 +109,13 @@ class Assembly:
         rest, options = self._split("metrics", Model, "metric")
         names = tuple(registry().names("metric"))
         self.builder.build(Model, rest, "metrics", also=names)
+        for key in own:
+            if "inflation" in key:
+                raise InputError(
+                    f"economics.{key} is not needed, as all money is real. Give discount_rate as "
+                    "(1 + nominal rate) / (1 + inflation) − 1."
+                )
+        names = tuple(n for n in names if issubclass(registry().find("metric", n), CostModel))
         economics = (
             self._section(Economics, "economics", own, names)
             if "economics" in self.tables
@@ -141,8 +148,8 @@ class Assembly:
             raise InputError("search.minimize is empty. Name a metric.")
         for name, limit in search.subject_to.items():
             with located(f"search.subject_to.{name}"):
-                if self.metric(name).unit == "ratio" and max(limit.min or 0, limit.max or 0) > 1:
-                    raise InputError(f"{name} is a ratio from 0 to 1. For 5%, write 0.05.")
+                if self.metric(name).unit == "ratio" and (end := limit.max or limit.min or 0) > 1:
+                    raise InputError(f"{name} is a ratio. For {end:g}%, write {end / 100:g}.")
                 if limit.every_year and self.metric(name).whole_life:
                     raise InputError(f"{name} covers the whole project. Remove every_year.")
         return search, options
@@ -159,6 +166,14 @@ class Assembly:
             else:
                 waiting = registry().find("strategy", other)
                 Builder(self.builder.read).build(waiting, options, f"{STRATEGY}.{other}", STRATEGY)
+        for key in set(table) - set(parameters(model)):
+            if able := [
+                o.name for o in registry().offers("strategy") if key in parameters(o.model)
+            ]:
+                raise InputError(
+                    f"{STRATEGY}.{key} is not a key of {name}. Remove it, or choose "
+                    f'model = "{able[0]}".'
+                )
         strategy, resolved = self.builder.build(model, table, STRATEGY, STRATEGY, also=("model",))
         self.resolved[STRATEGY] = {"model": name, **resolved}
         return strategy

@@ -40,7 +40,7 @@ class Builder:
         table, declared = as_table(table, where), parameters(model)
         for name in table:
             if name not in declared:
-                hint = suggest(name, [*declared, *also])
+                hint = _inside(name, declared) or suggest(name, [*declared, *also])
                 raise InputError(f"{_join(where, name)} is not a known key. {hint}")
         values, resolved, first = {}, {}, len(self.variables)
         for name, parameter in declared.items():
@@ -127,6 +127,14 @@ def as_table(value: Any, where: str) -> Mapping[str, Any]:
     if not isinstance(value, Mapping) or not all(isinstance(name, str) for name in value):
         raise InputError(f"{where} is {shown(value)}, but must be a table, as in [{where}].")
     return value
+
+
+def _inside(name: str, declared: Mapping[str, Parameter]) -> str:
+    """Where a key belongs, if that is one table further in."""
+    for outer, parameter in declared.items():
+        if any(name in parameters(t) for t in parameter.types if isinstance(t, type)):
+            return f"It belongs in {outer}, as {outer}.{name}."
+    return ""
 
 
 def _names_data(value: Any) -> bool:

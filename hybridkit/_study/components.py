@@ -5,10 +5,10 @@ from typing import Any
 
 import attrs
 
-from hybridkit._contracts.components import Component, Generator, Link
+from hybridkit._contracts.components import Component, Link
 from hybridkit._data import Table
 from hybridkit._engine.system import LOAD, STRATEGY
-from hybridkit._errors import InputError, located, warn
+from hybridkit._errors import InputError, located
 from hybridkit._registry import check_given, registry
 from hybridkit._study.builder import Builder, as_table
 from hybridkit._study.inputs import Inputs
@@ -57,15 +57,10 @@ def build_components(
                 f"with *, and not be {LOAD} or {STRATEGY}."
             )
         model, table = choose_model("component", given, where)
-        first = len(builder.variables)
         models[name], table = builder.build(model, table, where, name, also=("model", "catalogue"))
         resolved[name], families[name] = {"model": registry().name_of(model), **table}, family
         _check_strings(models[name], where)
-        priced = any("cost" in key.split(".") for key in flattened(table))
-        if not priced and any(variable.size for variable in builder.variables[first:]):
-            warn(f"{where} has a searched size but no cost, so the search takes it to be free.")
     _check_buses(models)
-    _warn_of_rivals(models)
     return models, resolved, families
 
 
@@ -111,20 +106,6 @@ def _check_strings(model: Component, where: str) -> None:
             f"{where}: {model.bus_voltage_v:g} V is not a whole number of {model.voltage_v:g} V "
             "units in series. Change bus_voltage_v or voltage_v."
         )
-
-
-def _warn_of_rivals(models: Mapping[str, Component]) -> None:
-    users: dict[str, list[str]] = {}
-    for name, model in models.items():
-        if isinstance(model, Generator) and model.uses_up:
-            users.setdefault(model.uses_up, []).append(name)
-    for resource, names in users.items():
-        if len(names) > 1:
-            warn(
-                f"{' and '.join(names)} each get all of the {resource}. If more than one is built, "
-                "that is right only where each uses what the last has finished with. Units that "
-                "share it belong in one component, with a count."
-            )
 
 
 def _check_buses(models: Mapping[str, Component]) -> None:

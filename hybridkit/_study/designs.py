@@ -1,36 +1,19 @@
 """Checks the designs that a user hands in, and describes the ones that we hand back."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import json
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hybridkit._blame import blaming
-from hybridkit._contracts.components import Dispatchable, Generator, Link, Storage
-from hybridkit._contracts.cost import Economics
-from hybridkit._contracts.metrics import Unavailable
 from hybridkit._contracts.model import Model
-from hybridkit._engine.system import STRATEGY, System, assign, within
-from hybridkit._errors import InputError, located, suggest
-from hybridkit._parameters import Parameter, parameters
+from hybridkit._engine.system import STRATEGY, System, assign, settable, within
+from hybridkit._errors import InputError, located, nearest
 from hybridkit._search.variables import Variable
-from hybridkit._study.source import nested
+from hybridkit._study.source import TOP_KEYS, flattened, nested
 from hybridkit._study.values import checked_scalar, is_number
-
-
-def _walk(model: Any, key: str) -> Iterator[tuple[str, Parameter, Any]]:
-    for name, declared in parameters(type(model)).items():
-        value = getattr(model, name)
-        if isinstance(value, Model):
-            yield from _walk(value, f"{key}.{name}")
-        else:
-            yield f"{key}.{name}", declared, value
-
-
-def settable(system: System) -> dict[str, tuple[Parameter, Any]]:
-    """Each key that a design can set, with its declaration and its value in the study."""
-    models = {**system.components, STRATEGY: system.strategy}
-    return {key: (p, value) for name, m in models.items() for key, p, value in _walk(m, name)}
 
 
 def checked_designs(
@@ -39,7 +22,7 @@ def checked_designs(
     known, columns = settable(system), {}
     for key, given in designs.items():
         if key not in known:
-            raise InputError(f"a design cannot set {key}. {suggest(key, known)}")
+            raise InputError(f"a design cannot set {key}. {_instead(key, known)}")
         declared, column = known[key][0], np.asarray(given)
         numeric = column.dtype.kind in "iuf" or all(map(is_number, column))
         column = column.astype(float if numeric and declared.batched else object)
@@ -56,6 +39,48 @@ def checked_designs(
         with located(name), blaming():
             _check_together(system.model(name), within(name, columns))
     return columns
+
+
+def _instead(key: str, known: Mapping[str, Any]) -> str:
+    if key.partition(".")[0] in TOP_KEYS and not key.startswith(f"{STRATEGY}."):
+        return "It sets only components and the strategy. For the rest, use `replace` or a sweep."
+    example = next(name for name, (declared, _) in known.items() if declared.size)
+    return nearest(key, known) or f"Its keys are a component and a parameter, such as {example}."
+
+
+def as_frame(designs: Any) -> pd.DataFrame:
+    """A row for each design, from a frame, columns, one design, or designs flat or nested."""
+    if isinstance(designs, pd.Series):
+        designs = designs.to_frame() if isinstance(designs.name, str) else designs.to_dict()
+    if isinstance(designs, Mapping) and not any(map(np.ndim, flattened(designs).values())):
+        designs = [designs] if designs else []
+    if isinstance(designs, list | tuple) and all(isinstance(one, Mapping) for one in designs):
+        designs = [flattened(one) for one in designs]
+    try:
+        frame = pd.DataFrame(flattened(designs) if isinstance(designs, Mapping) else designs)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"designs must be a table with a row for each ({error}).") from None
+    return frame.rename(columns=lambda key: str(key).removeprefix("components."))
+
+
+def stored_design(content: bytes, name: str) -> dict[str, Any]:
+    """The design in a result.json, by dotted key."""
+    try:
+        return flattened(json.loads(content)["design"])
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(f"{name} holds no design. Name a result.json.") from None
+
+
+def as_design(design: Any) -> dict[str, Any]:
+    """One design by dotted key."""
+    if isinstance(design, pd.Series):
+        design = design.to_dict()
+    if not isinstance(design, Mapping):
+        raise InputError(
+            f"a design is a dict, such as result.design, and not a {type(design).__name__}. "
+            "For many designs, use `evaluate`."
+        )
+    return {str(key).removeprefix("components."): v for key, v in flattened(design).items()}
 
 
 def _extremes(column: Any) -> list[float]:
@@ -85,68 +110,3 @@ def described(system: System, design: Mapping[str, Any]) -> dict[str, Any]:
             whole = is_number(value) and float not in declared.types
             flat[key] = int(value) if whole else float(value) if is_number(value) else value
     return nested(flat)
-
-
-def base_design(
-    system: System, variables: Sequence[Variable], economics: Economics | None
-) -> dict[str, Any]:
-    """The design that results are compared with.
-
-    Unless the study gives one, only dispatchables are built: those that are always on as the study
-    has them (at their largest), and the first of the others, sized to the highest demand.
-    Items that only cost money, and that every design has, are kept.
-    """
-    chosen = economics.base_case if economics else None
-    design = {v.key: v.ends()[0] for v in variables}
-    if isinstance(chosen, Mapping):
-        with located("economics.base_case"):
-            checked_designs(system, (), {key: [value] for key, value in chosen.items()})
-        return design | dict(chosen)
-    sources = dict(system.each(Dispatchable))
-    for name in chosen or ():
-        if name not in sources:
-            raise InputError(
-                f"economics.base_case: {name} is no dispatchable. {suggest(name, sources)}"
-            )
-    names = list(sources if chosen is None else chosen)
-    if not names:
-        raise Unavailable("there is no base case. Set economics.base_case.")
-    sized = next((name for name in names if not sources[name].always_on), None)
-    kept = [name for name in names if sources[name].always_on or name == sized]
-    if any(sources[name].bus == "dc" for name in kept):
-        kept += [name for name, _ in system.each(Link)]
-    design |= {v.key: v.ends()[-1] for v in variables if v.size and v.key.partition(".")[0] in kept}
-    chosen_by_search = {v.key.partition(".")[0] for v in variables if v.size}
-    for name, model in system.components.items():
-        powered = isinstance(model, Generator | Storage | Dispatchable | Link)
-        if name not in kept and (powered or name in chosen_by_search):
-            design[f"{name}.count"] = 0
-    if sized is not None:
-        searched = {variable.key for variable in variables}
-        design |= _sized_to(_peak_kw(system, economics), sized, system.assign(design), searched)
-    return design
-
-
-def _peak_kw(system: System, economics: Economics | None) -> float:
-    demand = system.demand
-    growth = max(1.0, (1 + demand.growth_per_year) ** (economics.years - 1 if economics else 0))
-    load = system.site.load_kw.max() + (
-        demand.deferrable.daily_kwh / 24 if demand.deferrable else 0
-    )
-    peak = load * growth / demand.inverter_efficiency + demand.self_consumption_kw
-    return float(peak * (1 + (system.reserve.load_share if system.reserve else 0)))
-
-
-def _sized_to(peak_kw: float, name: str, system: System, searched: set[str]) -> dict[str, float]:
-    model = system.components[name]
-    if not (rating := model.size_kw()):
-        rating = 0.0
-    sizes = [
-        key
-        for key, declared, value in _walk(model, name)
-        if declared.size and key != f"{name}.count" and value == rating
-    ]
-    if rating and (f"{name}.count" in searched or not sizes):
-        return {f"{name}.count": float(np.ceil(peak_kw / rating))}
-    count = max(model.count, 1)
-    return {f"{name}.count": count} | dict.fromkeys(sizes[:1], peak_kw / count)

@@ -11,9 +11,9 @@ from hybridkit._blame import blaming
 from hybridkit._contracts.components import Dispatchable, Generator, Link, Storage
 from hybridkit._contracts.metrics import CostModel, Unavailable
 from hybridkit._engine.evaluator import BatchOutcome, Evaluator
+from hybridkit._engine.system import settable
 from hybridkit._search.settings import Search
 from hybridkit._study.assembly import Assembly
-from hybridkit._study.designs import settable
 
 _ROLES = {Generator: "generator", Storage: "storage", Dispatchable: "dispatchable", Link: "link"}
 
@@ -72,9 +72,9 @@ def figures(
     }
 
 
-def base_case(evaluator: Evaluator) -> dict[str, Any] | None:
+def base_case(evaluator: Evaluator, compared: BatchOutcome) -> dict[str, Any] | None:
     with contextlib.suppress(Unavailable):
-        outcome = evaluator.base_case
+        outcome = compared.base_case
         metrics = evaluator.available(outcome)
         return {
             "metrics": metrics,

@@ -1,5 +1,6 @@
 """Takes pandas objects as inputs, for studies that are built in code."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ from attrs import frozen
 
 from hybridkit._contracts.model import Model
 from hybridkit._data import Place, Table, TimeSeries
-from hybridkit._errors import InputError, suggest
+from hybridkit._errors import InputError, suggest, warn
 from hybridkit._parameters import parameter
 
 COLUMNS = {"load": "load_kw", "flow": "flow_m3_s"}
@@ -22,6 +23,12 @@ WEATHER = {
     "wind_speed": "wind_m_s",
 }
 """Our name for each weather column, by the name that is usual in Python libraries."""
+_POSSIBLE = {
+    **{name: (0, 1800) for name in WEATHER.values() if name.endswith("_w_m2")},
+    **dict.fromkeys(COLUMNS.values(), (0, np.inf)),
+    "temp_c": (-90, 60),
+    "wind_m_s": (0, 75),
+}
 
 
 @frozen
@@ -54,32 +61,67 @@ def as_series(data: Any, kind: str, facts: Mapping[str, Any]) -> TimeSeries:
         offset = standard.total_seconds() / 3600
         index = index.tz_convert("UTC").tz_localize(None) + standard
         place = Place(utc_offset_hours=None if str(data.index.tz) == "UTC" else offset)
-    gaps = index[1:] - index[:-1]
-    if len(index) < 2 or gaps.min() <= pd.Timedelta(0):
+    if len(index) < 2 or (step := (index[1:] - index[:-1]).min()) <= pd.Timedelta(0):
         raise InputError("data needs at least two stamps, and none twice.")
-    leap_day = (
-        (gaps == gaps.min() + pd.Timedelta(days=1)) & (index[1:].month == 3) & (index[1:].day == 1)
-    )
-    if (uneven := (gaps != gaps.min()) & ~leap_day).any():
-        raise InputError(f"data has a gap after {index[:-1][uneven][0]}. Resample it to one step.")
+    if step > pd.Timedelta(days=1):
+        raise InputError(f"data has a step of {step.days} days. The longest is one day.")
     try:
         frame = frame.set_axis(index).astype(np.float64)
     except (ValueError, TypeError):
         raise InputError("data must hold only numbers.") from None
-    if (wrong := ~np.isfinite(frame.to_numpy()).all(axis=1)).any():
-        raise InputError(
-            f"data has {wrong.sum()} missing values, from {index[wrong][0]}. Fill them."
+    if index[0] - step == index[0].normalize() and index[-1] == index[-1].normalize():
+        warn(
+            f"The stamps of the {kind} data run from {index[0]:%H:%M} to midnight, but are taken "
+            "to start their intervals. If they end them, subtract one step."
         )
-    signed = [name for name in frame if name not in ("temp_c", "value") and frame[name].min() < 0]
-    if signed:
-        raise InputError(f"{signed[0]} is negative at {frame[signed[0]].idxmin()}. Correct it.")
+    if kind == "load":
+        _check_unit(str(pd.DataFrame(data).columns[0]), step)
+    lights = [name for name in frame.columns if name.endswith("_w_m2")]
+    if lights and index[-1] - index[0] > pd.Timedelta(days=1) and 0 < frame[lights].max().max() < 5:
+        warn(f"{lights[0]} never reaches 5 W/m². If it is in kW/m², multiply it by 1,000.")
     return TimeSeries(
         frame=frame,
-        step_hours=gaps.min().total_seconds() / 3600,
+        step_hours=step.total_seconds() / 3600,
         utc_offset_hours=offset,
         place=place,
         facts={"format": "pandas", **facts},
     )
+
+
+def fault_of(series: TimeSeries, kind: str) -> str | None:
+    """How a series breaks what `TimeSeries` promises, as the end of a sentence."""
+    frame, index = series.frame, series.frame.index
+    allowed = list(WEATHER.values()) if kind == "weather" else [COLUMNS.get(kind, "value")]
+    if kind in ("weather", "series", *COLUMNS) and not set() < set(frame) <= set(allowed):
+        return f"has the columns {list(frame)}, where it may have {', '.join(allowed)}."
+    if not isinstance(index, pd.DatetimeIndex) or index.tz is not None or not len(index):
+        return "lacks a DatetimeIndex with no zone."
+    beyond = np.diff(index.to_numpy("datetime64[ms]")).astype(float) / 3.6e6 - series.step_hours
+    for row in np.flatnonzero(np.abs(beyond) > 1e-6).tolist():
+        if abs(beyond[row] - 24) > 1e-6 or f"{index[row + 1]:%m-%d}" != "03-01":
+            what = "a gap" if beyond[row] > 0 else f"a step under {series.step_hours:g} h"
+            return f"has {what} after {index[row]}. Resample it to one step."
+    for name in frame.columns:
+        values = frame[name].to_numpy(dtype=float)
+        low, high = _POSSIBLE.get(name, (-np.inf, np.inf))
+        if (wrong := ~np.isfinite(values)).any():
+            first = index[wrong][0]
+            return f"has {wrong.sum()} missing values, NaN or infinite, from {first}. Fill them."
+        if (wrong := (values < low) | (values > high)).any():
+            value, when = values[wrong][0], index[wrong][0]
+            what = "negative" if value < 0 == low else f"outside {low:g} to {high:g}"
+            return (
+                f"has {name} = {value:g} at {when}, which is {what}. Check its "
+                "unit, and look for a code for missing values."
+            )
+    return None
+
+
+def _check_unit(name: str, step: pd.Timedelta) -> None:
+    stated = re.search(r"(?<![a-z])[kmg]?wh?(?![a-z])", name.lower())
+    as_kw = ("kw", "kwh") if step == pd.Timedelta(hours=1) else ("kw",)
+    if stated and stated[0] not in as_kw:
+        raise InputError(f"data is named {name}, but must be the mean power in kW. Convert it.")
 
 
 def _named(frame: pd.DataFrame, kind: str) -> pd.DataFrame:
@@ -88,9 +130,15 @@ def _named(frame: pd.DataFrame, kind: str) -> pd.DataFrame:
             raise InputError(f"data has {frame.shape[1]} columns. Pass one, as a Series.")
         return frame.set_axis([COLUMNS.get(kind, "value")], axis=1)
     frame = frame.rename(columns=WEATHER)
-    for name in frame:
-        if name not in WEATHER.values():
-            raise InputError(
-                f"the column {name} is not known. {suggest(str(name), WEATHER.values())}"
-            )
-    return frame
+    others = [str(name) for name in frame if name not in WEATHER.values()]
+    if len(others) == frame.shape[1]:
+        raise InputError(
+            f"data has no known column. {suggest(''.join(others[:1]), WEATHER.values())}"
+        )
+    if others:
+        more = f" and {len(others) - 6} more" if others[6:] else ""
+        warn(
+            f"These columns of the weather data are left out: {', '.join(others[:6])}{more}. "
+            f"Those that are read are {', '.join(WEATHER.values())}."
+        )
+    return frame[[name for name in WEATHER.values() if name in frame]]

@@ -15,7 +15,7 @@ from hybridkit._contracts.reader import Reader, Request
 from hybridkit._data import Place, Table, TimeSeries
 from hybridkit._errors import InputError, PluginError, located, suggest, warn
 from hybridkit._files import Files
-from hybridkit._parameters import Parameter
+from hybridkit._parameters import Parameter, parameters
 from hybridkit._registry import registry
 from hybridkit._study import frames
 from hybridkit._study.builder import Builder, as_table
@@ -40,7 +40,7 @@ class Inputs:
         scale = table.pop("scale", None)
         record = self.records[where] = {"sha256": {}}
         if "data" in table:
-            data, resolved = self._take(table.pop("data"), kind, table, where)
+            data, resolved = self._take(table.pop("data"), kind, table, where, also)
         else:
             reader, request = self.reader(kind, table, where)
             builder = Builder()
@@ -78,11 +78,15 @@ class Inputs:
         return readers[claims.index(max(claims))], request
 
     def _take(
-        self, given: Any, kind: str, table: Mapping[str, Any], where: str
+        self, given: Any, kind: str, table: Mapping[str, Any], where: str, also: tuple[str, ...]
     ) -> tuple[TimeSeries | Table, dict[str, Any]]:
-        _, facts = Builder().build(
-            frames.WeatherFacts if kind == "weather" else Model, table, where
-        )
+        model = frames.WeatherFacts if kind == "weather" else Model
+        for key in set(table) - set(parameters(model)):
+            raise InputError(
+                f"{where}.{key} does not go with data, which is taken as it is, in hybridkit's "
+                f"units. {suggest(key, ['scale', *parameters(model), *also])}"
+            )
+        _, facts = Builder().build(model, table, where)
         with located(where):
             if isinstance(given, TimeSeries | Table):
                 data = given
@@ -90,6 +94,8 @@ class Inputs:
                 data = frames.as_series(given, kind, facts)
             else:
                 data = frames.as_table(given)
+            if isinstance(data, TimeSeries) and (fault := frames.fault_of(data, kind)):
+                raise InputError(f"data {fault}")
         if isinstance(data, Table):
             return data, {name: list(column) for name, column in data.columns.items()}
         content = pd.util.hash_pandas_object(data.frame).to_numpy().tobytes()
@@ -123,19 +129,23 @@ def _check_read(data: Any, reader: type, kind: str) -> None:
     wanted = TimeSeries if kind in _SERIES_KINDS else TimeSeries | Table
     if not isinstance(data, wanted):
         raise PluginError(f"{introduce(reader)} gave a {type(data).__name__} for a {kind} input.")
-    if isinstance(data, TimeSeries) and not np.isfinite(data.frame.to_numpy(dtype=float)).all():
-        raise PluginError(f"{introduce(reader)} gave NaN or infinity.")
+    if isinstance(data, TimeSeries) and (fault := frames.fault_of(data, kind)):
+        raise PluginError(f"{introduce(reader)} gave a series that {fault}")
 
 
 def _scaled(data: TimeSeries | Table, scale: Any, where: str) -> TimeSeries:
     if isinstance(data, Table):
         raise InputError(f"{where} applies only to series. Remove it.")
-    names = [str(name) for name in data.frame]
-    if not isinstance(scale, Mapping) and len(names) > 1:
-        raise InputError(f"{where} must say which columns, as in {{{names[0]} = 0.9}}.")
+    columns: dict[str, list[str]] = {}
+    for name in map(str, data.frame):  # The parts of irradiance have to stay consistent.
+        columns.setdefault("irradiance" if name.endswith("_w_m2") else name, []).append(name)
+    first = next(iter(columns))
+    if not isinstance(scale, Mapping) and len(columns) > 1:
+        raise InputError(f"{where} must say what it scales, as in {{{first} = 0.9}}.")
     frame = data.frame.copy()
-    for name, factor in (scale if isinstance(scale, Mapping) else {names[0]: scale}).items():
-        if name not in names:
-            raise InputError(f"{where}.{name} is not a column. {suggest(name, names)}")
-        frame[name] *= checked_scalar(factor, (float,), Parameter(meaning="", minimum=0), where)
+    for name, factor in (scale if isinstance(scale, Mapping) else {first: scale}).items():
+        if name not in columns:
+            raise InputError(f"{where}.{name} cannot be scaled. {suggest(name, columns)}")
+        factor = checked_scalar(factor, (float,), Parameter(meaning="", minimum=0), where)
+        frame[columns[name]] *= factor
     return attrs.evolve(data, frame=frame)

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import attrs
+
 from hybridkit._errors import InputError, warn
 from hybridkit._files import read_bytes
 
@@ -87,8 +89,23 @@ def overridden(tables: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[
         components = result.get("components")
         if path[0] not in TOP_KEYS and isinstance(components, Mapping) and path[0] in components:
             path.insert(0, "components")
-        result = _with(result, path, value, key)
+        short = result.get(path[0]) if path[0] in ("weather", "load", "flow") and path[1:] else None
+        if short is not None and not isinstance(short, Mapping):  # A file or data with no table.
+            result[path[0]] = {"file" if isinstance(short, str | Path) else "data": short}
+        result = _with(result, path, copied(value), key)
     return result
+
+
+def copied(value: Any) -> Any:
+    """So that a study stays as it was given, whatever its maker goes on to change."""
+    if isinstance(value, Mapping):
+        return {key: copied(item) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(map(copied, value))
+    if attrs.has(type(value)):
+        given = [field for field in attrs.fields(type(value)) if field.init]
+        return attrs.evolve(value, **{f.alias: copied(getattr(value, f.name)) for f in given})
+    return value.copy() if hasattr(value, "__array__") else value
 
 
 def _with(table: Any, path: list[str], value: Any, key: str) -> dict[str, Any]:

@@ -30,11 +30,11 @@ class Sweep(Model):
         default=None,
     )
     mode: Literal["product", "one-at-a-time"] = parameter(
-        "Every combination of the values, or each value alone beside the base case",
+        "Every combination of the values, or each value alone beside the study as written",
         default="product",
     )
     design: str | Mapping[str, Any] | None = parameter(
-        'A design to hold fixed: "base" for the best one of the base case, a result.json, or '
+        'A design to hold fixed: "base" for the best of the study as written, a result.json, or '
         "values by dotted key. By default, each case is sized afresh",
         default=None,
     )

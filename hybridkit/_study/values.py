@@ -1,6 +1,7 @@
 """Checks one plain value against its declared parameter."""
 
 import math
+import re
 import typing
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
@@ -9,8 +10,8 @@ import attrs
 import numpy as np
 
 from hybridkit._data import Table, TimeSeries
-from hybridkit._errors import InputError, suggest
-from hybridkit._parameters import Parameter, union_members
+from hybridkit._errors import InputError, suggest, warn
+from hybridkit._parameters import Parameter, parameters, union_members
 from hybridkit._search.variables import Variable
 
 LARGEST = 1e15
@@ -63,15 +64,25 @@ def checked_number(value: Any, declared: Parameter, where: str, whole: bool) -> 
         if limit is not None and broken(value, limit):
             percent = words in ("at most", "below") and 0 < limit <= 5 and value / 100 <= limit
             remedy = f" For {value:g}%, write {value / 100:g}." if percent and not whole else ""
+            if limit == 0 and value * (1 if words == "at most" else -1) > 0:
+                remedy = f" It means: {declared.meaning}." if declared.meaning else ""
             raise refuse(f"{words} {limit:g}", remedy)
+    if declared.usual and not declared.usual[0] <= value <= declared.usual[1]:
+        low, high = declared.usual
+        unit = f", in {declared.unit}" if declared.unit else ""
+        warn(
+            f"{where} is {value:g}, where {low:g} to {high:g} is usual. "
+            f"It means: {declared.meaning}{unit}."
+        )
     return int(value) if whole else float(value)
 
 
 def checked_scalar(value: Any, types: Sequence[Any], declared: Parameter, where: str) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
     words = [w for t in types if typing.get_origin(t) is Literal for w in typing.get_args(t)]
-    if any(type(value) is type(word) and value == word for word in words):
-        return value
+    for word in words:
+        if type(value) is type(word) and str(value).lower() == str(word).lower():
+            return word
     if is_number(value) and (float in types or int in types):
         return checked_number(value, declared, where, whole=float not in types)
     if (type(value) in (bool, str) and type(value) in types) or Any in types or None in types:
@@ -80,6 +91,12 @@ def checked_scalar(value: Any, types: Sequence[Any], declared: Parameter, where:
     hint = suggest(value, map(str, words)) if isinstance(value, str) and words else ""
     if isinstance(value, str) and float in types and value.strip()[:1].isdigit():
         hint = "Write it with a decimal point, and without quotes or a unit."
+        if percent := re.fullmatch(r"\s*(\d+(\.\d+)?) ?%\s*", value):
+            hint = f"For {value.strip()}, write {float(percent[1]) / 100:g}."
+    if isinstance(value, list) and declared.size:
+        hint = f"To search among these, write {{ choices = {value} }}."
+    if is_number(value) and any(attrs.has(t) and "max" in parameters(t) for t in types):
+        hint = f"Write {{ max = {value:g} }} or {{ min = {value:g} }}."
     raise InputError(
         f"{where} is {shown(value)}, but must be {wanted}."
         + (f" {hint}" if hint and not hint.startswith("Choose") else "")

@@ -1,6 +1,5 @@
 """A sweep from start to end."""
 
-import json
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
@@ -18,6 +17,7 @@ from hybridkit._registry import registry
 from hybridkit._result import Result
 from hybridkit._sizing.study import Study
 from hybridkit._study.builder import Builder, as_table
+from hybridkit._study.designs import as_design, stored_design
 from hybridkit._study.source import check_format, flattened, overridden, read_toml
 from hybridkit._study.sweep_plan import Plan
 from hybridkit._study.variants import dotted, full_key
@@ -162,20 +162,16 @@ def _held_design(
     if given is None:
         return None
     if isinstance(given, Mapping):
-        return {key.removeprefix("components."): v for key, v in flattened(given).items()}
+        return as_design(given)
     if given != "base":
-        content = files.peek(given)
-        try:
-            return flattened(json.loads(content)["design"])
-        except (ValueError, KeyError, TypeError, AttributeError):
-            raise InputError(f'{given} holds no design. Name a result.json, or "base".') from None
+        return stored_design(files.peek(given), given)
     found: list[Finished] = []
     runner.run([{}], None, found.append)
     if (document := found[0].document) is None:
         error = InputError if found[0].bad_input else HybridkitError
-        raise error(f"the base case failed: {found[0].reason}")
+        raise error(f"the study as written failed: {found[0].reason}")
     if document["status"] == "infeasible":
-        raise InputError("the base case has no feasible design to hold. Ease a limit, or give one.")
+        raise InputError("the study has no feasible design to hold. Ease a limit, or give one.")
     return flattened(document["design"])
 
 

@@ -56,7 +56,7 @@ class Software:
                 continue
         self._files = {Path(path).resolve() for path in loaded_plugin_files()}
         self.unsendable = [
-            offer.name
+            offer
             for offer in offers
             if offer.distribution not in installed and not self._from_file(offer.model)
         ]

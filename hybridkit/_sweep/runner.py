@@ -1,6 +1,7 @@
 """Takes each case from the store or has it run, sending along the files that it needs."""
 
 import contextlib
+import json
 import pickle
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from functools import lru_cache
@@ -72,9 +73,13 @@ class Runner:
     def prepare(self, count: int, values: Any) -> None:
         """Decide where `count` cases will run, given all the `values` that they set."""
         executor, cores = self._executor, default_threads()
-        unsendable = self._software.unsendable
         try:
-            identity.spelled_out([self._tables, values], self._software)
+            text = json.dumps(identity.spelled_out([self._tables, values], self._software))
+            unsendable = [  # Metrics and readers take part without being named.
+                offer.name
+                for offer in self._software.unsendable
+                if offer.kind in ("metric", "reader") or json.dumps(offer.name)[1:] in text
+            ]
         except OnlyHere as only:
             unsendable = [only.args[0]]
         if unsendable and not isinstance(executor, Local):

@@ -95,7 +95,9 @@ class Bridge(hk.Link):
 @frozen
 class InTurn(hk.Strategy):
     def dispatch(self, bus: hk.Bus, now: hk.Step) -> hk.SetPoints:
-        return bus.balance(bus.split(bus.net_kw - sum(store.discharge_kw for store in bus.stores)))
+        return bus.balance(
+            bus.split(bus.net_kw - sum(store.max_discharge_kw for store in bus.stores))
+        )
 
 
 @frozen

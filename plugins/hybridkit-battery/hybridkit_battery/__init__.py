@@ -22,11 +22,17 @@ class Battery(hk.Storage):
     capacity_ah: float | None = parameter(
         "The same in ampere-hours, with voltage_v", default=None, minimum=0, size=True
     )
-    charge_efficiency: float = parameter("Stored over taken", default=0.95, above=0, maximum=1)
-    discharge_efficiency: float = parameter("Given over drawn", default=0.95, above=0, maximum=1)
-    min_soc: float = parameter("Lowest state of charge", default=0.2, minimum=0, below=1)
+    charge_efficiency: float = parameter(
+        "Stored over taken", default=0.95, above=0, maximum=1, usual=(0.5, 1)
+    )
+    discharge_efficiency: float = parameter(
+        "Given over drawn", default=0.95, above=0, maximum=1, usual=(0.5, 1)
+    )
+    min_soc: float = parameter(
+        "Lowest state of charge", default=0.2, minimum=0, below=1, usual=(0, 0.6)
+    )
     self_discharge_per_hour: float = parameter(
-        "Share of the charge lost in an hour", default=0.0, minimum=0, below=1
+        "Share of the charge lost in an hour", default=0.0, minimum=0, below=1, usual=(0, 0.005)
     )
     charge_c_rate: float = parameter("Charge limit over capacity", default=1.0, above=0, unit="1/h")
     discharge_c_rate: float = parameter(

@@ -9,6 +9,7 @@ from attrs import evolve
 
 from hybridkit import Array, Place, TimeSeries
 from hybridkit_data._file_readers import FlowFile, LoadFile, SeriesFile
+from hybridkit_data._load_checks import check_shape, check_size, is_running_total
 from hybridkit_data._source import Source
 from hybridkit_data._synthesis.load import adjust_load
 from hybridkit_data._synthesis.year import repeat_days
@@ -28,17 +29,17 @@ _INDEX_NAMES = r"|index|unnamed\d*|n|no|nr|id|row|t|step|timestep|hour(of(the)?y
 def read_load(reader: LoadFile, source: Source, site: Place) -> TimeSeries:
     def in_kw(column: int, values: Array, hours: Array | float) -> Array:
         unit = _unit(reader, source, column, LOAD, "load_kw")
-        if unit.per_step and len(values) > 48 and (np.diff(values) >= 0).all() and np.ptp(values):
+        if unit.per_step and is_running_total(values, hours):
             source.warn(
-                f"column {source.sheet.label(column)} never falls, like the running total of a "
-                "meter. If it is one, give the differences instead."
+                f"column {source.sheet.label(column)} never falls, or only to start again, like "
+                "the running total of a meter. If it is one, give the differences instead."
             )
         return unit.convert(values, hours)
 
     series = _read(reader, source, site, "load_kw", in_kw)
-    load = series.frame["load_kw"].to_numpy()
     if reader.daily_kwh is None:
-        _check_size(source, load)
+        check_size(source, series)
+    check_shape(source, series)
     if series.step_hours == 24:
         source.warn("it gives only daily or monthly means, so peaks within the day are missed.")
     return adjust_load(series, reader)
@@ -164,6 +165,11 @@ def _chosen(reader: _Reader, source: Source, candidates: list[int]) -> list[int]
         guesses += [[column for column in candidates if re.search(names, keys[column])], with_unit]
     for guess in guesses:
         if len(guess) == 1:
+            if others := [column for column in candidates if column != guess[0]]:
+                source.warn(
+                    f"it was read from column {sheet.label(guess[0])}, and not from "
+                    f"{sheet.labels(others)}. Confirm or change `column`."
+                )
             return guess
     if not candidates:
         raise source.error(
@@ -202,21 +208,3 @@ def _hours_by_months(
         refuse_first(sheet, column, bad, "is missing or negative. Give every hour of every month.")
     table = np.array([convert(column, steps.values(column), 1.0) for column in columns])
     return table if len(columns) == 12 else table.T
-
-
-def _check_size(source: Source, load: Array) -> None:
-    found = f"{load.mean() * 8760:,.0f} kWh a year with a peak of {load.max():,.4g} kW"
-    found = found if load.max() < 1e4 else f"{found.partition(' of ')[0]} of {load.max():,.0f} kW"
-    if source.facts.get("assumed_units"):
-        source.warn(
-            f"it states no unit, so the load is taken as kW, which gives {found}. In W or MW "
-            "that would be a thousand times off. Confirm or change `unit`."
-        )
-    elif load.mean() > 50_000 or 0 < load.mean() < 0.01:
-        source.warn(f"the load comes to {found}, which looks a thousand times off. Check `unit`.")
-    usual = np.median(load[load > 0]) if load.any() else 0
-    if (wild := load > 300 * usual).any():
-        source.warn(
-            f"{wild.sum():,} values, up to {load.max():,.0f} kW, are hundreds of times the usual "
-            f"{usual:.3g} kW. Look for a change of unit, or a code for missing values."
-        )

@@ -18,13 +18,13 @@ class Diesel(hk.Dispatchable):
     """
 
     rated_kw: float = parameter("Rating of one set", minimum=0, size=True)
-    fuel_price: float = parameter("Price of a litre", minimum=0, unit="1/l")
+    fuel_price: float = parameter("Price of a litre", minimum=0, unit="per l")
     min_load_ratio: float = parameter("Least output over rating", default=0.3, minimum=0, maximum=1)
     fuel_l_per_kwh: float = parameter(
-        "Slope of the fuel curve", default=0.246, minimum=0, maximum=5
+        "Slope of the fuel curve", default=0.246, minimum=0, maximum=5, usual=(0, 1)
     )
     idle_fuel_l_per_kw_hour: float = parameter(
-        "Intercept of the fuel curve", default=0.08145, minimum=0, maximum=2
+        "Intercept of the fuel curve", default=0.08145, minimum=0, maximum=2, usual=(0, 0.3)
     )
     co2_kg_per_l: float = parameter("Emitted by a litre", default=2.68, minimum=0, maximum=10)
     start_cost: float = parameter("Cost of starting one set", default=0.0, minimum=0)
@@ -41,6 +41,13 @@ class Diesel(hk.Dispatchable):
         minimum=0,
         maximum=23,
     )
+
+    def check(self) -> None:
+        if len(self.off_hours) == 2 and abs(self.off_hours[0] - self.off_hours[1]) not in (1, 23):
+            hk.warn(
+                f"off_hours = {list(self.off_hours)} means those two hours, and not the span "
+                "between them. For a span, list every hour."
+            )
 
     def series(self, site: hk.Site) -> dict[str, hk.Array]:
         if not self.off_hours:

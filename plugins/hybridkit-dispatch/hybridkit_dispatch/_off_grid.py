@@ -16,7 +16,9 @@ class LoadFollowing(hk.Strategy):
     """
 
     def dispatch(self, bus: hk.Bus, now: hk.Step) -> hk.SetPoints:
-        return bus.balance(bus.split(bus.net_kw - sum(store.discharge_kw for store in bus.stores)))
+        return bus.balance(
+            bus.split(bus.net_kw - sum(store.max_discharge_kw for store in bus.stores))
+        )
 
 
 @frozen
@@ -34,8 +36,8 @@ class CycleCharging(hk.Strategy):
         return {"sets": 0.0}
 
     def dispatch(self, bus: hk.Bus, now: hk.Step) -> hk.SetPoints:
-        useful = bus.net_kw + sum(store.charge_kw for store in buffers(bus))
-        needed = bus.net_kw - sum(store.discharge_kw for store in bus.stores)
+        useful = bus.net_kw + sum(store.max_charge_kw for store in buffers(bus))
+        needed = bus.net_kw - sum(store.max_discharge_kw for store in bus.stores)
         charging = (now.memory["sets"] > 0) & (joint_soc(buffers(bus)) < self.set_point_soc - 1e-9)
         keep_running = np.minimum(useful, _A_LITTLE * now.tiny_kw)
         request = np.where(charging, np.maximum(needed, keep_running), needed)
@@ -51,12 +53,14 @@ class EitherOr(hk.Strategy):
     """
 
     def dispatch(self, bus: hk.Bus, now: hk.Step) -> hk.SetPoints:
-        enough = sum(store.discharge_kw for store in bus.stores) >= bus.net_kw - now.tiny_kw
+        enough = sum(store.max_discharge_kw for store in bus.stores) >= bus.net_kw - now.tiny_kw
         outputs = bus.split(np.where(enough, 0.0, bus.net_kw))
         bank = buffers(bus)
         per_kwh = (bus.net_kw - sum(outputs)) * hk.ratio(1.0, sum(s.capacity_kwh for s in bank))
         shares = {
-            store.name: np.clip(per_kwh * store.capacity_kwh, -store.charge_kw, store.discharge_kw)
+            store.name: np.clip(
+                per_kwh * store.capacity_kwh, -store.max_charge_kw, store.max_discharge_kw
+            )
             for store in bank
         }
         return settle(bus, outputs, shares)
@@ -85,8 +89,8 @@ class Hysteresis(hk.Strategy):
     def dispatch(self, bus: hk.Bus, now: hk.Step) -> hk.SetPoints:
         threshold = np.where(now.memory["on"] > 0, self.high_soc, self.low_soc)
         on = now.memory["on"] = joint_soc(buffers(bus)) < threshold - 1e-9
-        useful = np.maximum(bus.net_kw + sum(store.charge_kw for store in buffers(bus)), 0.0)
-        needed = bus.net_kw - sum(store.discharge_kw for store in bus.stores)
+        useful = np.maximum(bus.net_kw + sum(store.max_charge_kw for store in buffers(bus)), 0.0)
+        needed = bus.net_kw - sum(store.max_discharge_kw for store in bus.stores)
         reserves = [store for store in bus.stores if store.long_term]
         if not reserves:
             started = np.maximum(bus.net_kw, np.minimum(useful, _A_LITTLE * now.tiny_kw))
@@ -95,7 +99,7 @@ class Hysteresis(hk.Strategy):
         outputs = bus.split(needed)
         wanted, planned = np.where(on, np.maximum(useful - sum(outputs), 0.0), 0.0), {}
         for store in reserves:
-            planned[store.name] = np.minimum(wanted, store.discharge_kw)
+            planned[store.name] = np.minimum(wanted, store.max_discharge_kw)
             wanted = wanted - planned[store.name]
         return settle(bus, outputs, planned)
 

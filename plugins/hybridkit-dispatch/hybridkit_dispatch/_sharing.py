@@ -28,8 +28,8 @@ def settle(
     rest = bus.net_kw - sum(outputs_kw) - sum(powers.values())
     for store in sorted(bus.stores, key=lambda store: store.long_term):
         wanted = powers[store.name] + rest
-        most = (most_kw or {}).get(store.name, store.discharge_kw)
-        powers[store.name] = np.clip(wanted, -store.charge_kw, most)
+        most = (most_kw or {}).get(store.name, store.max_discharge_kw)
+        powers[store.name] = np.clip(wanted, -store.max_charge_kw, most)
         rest = wanted - powers[store.name]
     return bus.export(list(powers.values()), outputs_kw)
 

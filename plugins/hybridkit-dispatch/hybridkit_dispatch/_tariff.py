@@ -48,12 +48,14 @@ class TariffAware(hk.Strategy):
             deficit = deficit - planned[store.name]
             most[store.name] = for_all
             if not store.long_term:
-                room = room + np.where(cheap, store.charge_kw, store.charge_up_to(self.reserve_soc))
+                room = room + np.where(
+                    cheap, store.max_charge_kw, store.charge_up_to(self.reserve_soc)
+                )
 
         request = bus.net_kw - sum(planned.values())
         outputs = bus.split(request + np.clip(grid_kw - request, 0.0, room) * up)
         critical = np.maximum(critical - sum(outputs) - sum(most.values()), 0.0)
         for store in bus.stores:
-            more = np.minimum(critical, store.discharge_kw - most[store.name])
+            more = np.minimum(critical, store.max_discharge_kw - most[store.name])
             most[store.name], critical = most[store.name] + more, critical - more
         return settle(bus, outputs, planned, most)

@@ -27,7 +27,9 @@ class Grid(hk.Dispatchable):
     import_limit_kw: float | None = parameter(
         "Size of the connection, if it is limited", default=None, minimum=0, size=True
     )
-    export_limit_kw: float = parameter("Most that may be exported", default=0.0, minimum=0)
+    export_limit_kw: float | None = parameter(
+        "Most that may be exported. Without it, nothing is", default=None, minimum=0
+    )
     demand_charge_per_kw: float | None = parameter(
         "Charged on each calendar month's highest import", default=None, minimum=0
     )
@@ -39,6 +41,14 @@ class Grid(hk.Dispatchable):
         for name in ("import_price_per_kwh", "export_price_per_kwh"):
             if isinstance(tariff := getattr(self, name), tuple) and len(tariff) != 24:
                 raise hk.InputError(f"{name} has {len(tariff)} values. Give 24, one for each hour.")
+        if self.export_limit_kw is None and self.export_price_per_kwh != 0:
+            raise hk.InputError(
+                "export_price_per_kwh has no effect without export_limit_kw. Set it."
+            )
+
+    @property
+    def _export_kw(self) -> Value:
+        return 0.0 if self.export_limit_kw is None else self.export_limit_kw
 
     def size_kw(self) -> Value:
         return self.import_limit_kw
@@ -79,7 +89,7 @@ class Grid(hk.Dispatchable):
         size = _UNLIMITED_KW if self.import_limit_kw is None else self.import_limit_kw
         return hk.Limits(
             max_kw=size * up,
-            absorb_kw=self.export_limit_kw * (size > 0) * up,
+            absorb_kw=self._export_kw * (size > 0) * up,
             price_per_kwh=now.series.get("buy", self.import_price_per_kwh),
         )
 
@@ -100,7 +110,7 @@ class Grid(hk.Dispatchable):
         sell: Value = series.get("sell", self.export_price_per_kwh)
         return hk.LinearSource(
             max_kw=size,
-            absorb_kw=self.export_limit_kw * (size > 0),
+            absorb_kw=self._export_kw * (size > 0),
             available=series.get("up", 1.0),
             bills_per_kwh={"energy": series.get("buy", self.import_price_per_kwh)},
             bills_per_absorbed_kwh={"energy": -sell},

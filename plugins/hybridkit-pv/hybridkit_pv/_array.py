@@ -101,6 +101,11 @@ class SolarArray(hk.Generator):
             tilt = np.where(summer, self.summer_tilt_deg, tilt)
         equator = 0.0 if south else 180.0
         azimuth = equator if self.azimuth_deg is None else self.azimuth_deg
+        if abs((azimuth - equator) % 360 - 180) < 45 and min(tilt.min(), abs(site.latitude)) > 10:
+            hk.warn(
+                f"With azimuth_deg = {azimuth:g}, a PV array faces away from the equator. Azimuth "
+                "runs clockwise from north, so south is 180."
+            )
         return sky.on_plane(tilt, azimuth, self.sky_model, self.albedo)
 
     def _given_light(self, site: hk.Site) -> Light:

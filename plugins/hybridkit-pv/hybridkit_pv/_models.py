@@ -26,7 +26,11 @@ class PVWatts(SolarArray):
         _TEMPERATURE_LOSS, default=0.0037, minimum=0, maximum=0.01
     )
     loss_ratio: float = parameter(
-        "Lost to soiling, shade, mismatch, wiring and downtime", default=0.14, minimum=0, below=1
+        "Lost to soiling, shade, mismatch, wiring and downtime",
+        default=0.14,
+        minimum=0,
+        below=1,
+        usual=(0, 0.45),
     )
 
     def _dc_per_kw(self, light: Light, site: hk.Site) -> Array:

@@ -42,7 +42,7 @@ def study(pv, weather, site=None, **facts):
         site=site,
         load=pd.Series(1.0, weather.index),
         weather={"data": weather, **facts},
-        components={"pv": pv, "wire": {"model": Wire}},
+        components={"pv": pv} | ({"wire": {"model": Wire}} if pv.get("bus") == "dc" else {}),
         dispatch={"model": NoDispatch},
     )
 

@@ -73,7 +73,8 @@ def _balance(view: View) -> Table:
     ]
     entries.append(("Load served", palette.INK, energy["unmet_kwh"] - energy["load_kwh"]))
     if abs(rest := sum(kwh for _, _, kwh in entries)) > 1e-6 * energy["load_kwh"]:
-        entries.append(("Other losses and own use", palette.PALE, -rest))
+        ahead = ", or load served ahead" if "deferrable_kwh" in energy else ""
+        entries.append((f"Other losses and own use{ahead}", palette.PALE, -rest))
     rows: list[Any] = [
         [
             Cell(name, colour),

@@ -95,16 +95,15 @@ def _designs(view: View, name: str, title: str, designs: Rows, note: str = "") -
         cells += [wording.given(setting)] if setting else []
         cells += [view.units.figure(m, row["metrics"].get(m)) for m in view.key_metrics]
         if any_broken:
-            cells.append(
-                Cell("✓ hold", tone="good") if row["feasible"] else Cell("✗ broken", tone="bad")
-            )
+            mark = Cell("✓ hold", tone="good") if row["feasible"] else Cell("✗ broken", tone="bad")
+            cells.insert(0, mark)  # First, so that a narrow screen shows it.
         rows.append(cells)
     heads: list[Cell | str] = [*map(view.cell, used)] if spread else ["Design"]
-    heads += ["Dispatch"] if settings[0] else []
+    heads = [*["Limits"] * any_broken, *heads, *(["Dispatch"] if settings[0] else [])]
     return Table(
         name=name,
         title=title,
-        heads=[*heads, *map(view.units.title, view.key_metrics), *["Limits"] * any_broken],
+        heads=[*heads, *map(view.units.title, view.key_metrics)],
         rows=rows,
         left=len(heads),
         note=note,

@@ -173,7 +173,8 @@ def _years(view: View, sheet: _Sheet) -> None:
 
 def _kept(view: View) -> Iterator[dict[str, Any]]:
     holds = all(limit["holds"] for limit in view.document["limits"])
-    groups = {"this design": [{**view.document, "feasible": holds}]}
+    metrics = {**view.metrics, **{x["metric"]: x["value"] for x in view.document["limits"]}}
+    groups = {"this design": [{**view.document, "feasible": holds, "metrics": metrics}]}
     for key, name in (("alternatives", "alternative"), ("mixes", "mix"), ("front", "front")):
         groups[name] = view.search.get(key, [])
     for name, rows in groups.items():

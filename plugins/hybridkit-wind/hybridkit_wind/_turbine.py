@@ -39,7 +39,7 @@ class Turbine(hk.Generator):
         maximum=1.3,
     )
     loss_ratio: float = parameter(
-        "Lost to wakes, downtime and cables", default=0.0, minimum=0, below=1
+        "Lost to wakes, downtime and cables", default=0.0, minimum=0, below=1, usual=(0, 0.45)
     )
     tower_cost: TowerCost | None = parameter("Price and life of its tower", default=None)
     stated_kwh_per_kw: float | None = parameter(

@@ -1,0 +1,60 @@
+"""Warns of a load that reads cleanly, but looks like a fault of the meter or of its unit."""
+
+import numpy as np
+
+from hybridkit import Array, TimeSeries
+from hybridkit_data._source import Source
+
+_DEAD_HOURS = 72
+
+
+def is_running_total(values: Array, hours: Array | float) -> bool:
+    """Whether it only rises, or rises through each day and then starts again."""
+    changes, days = np.diff(values), len(values) * float(np.mean(hours)) / 24
+    if len(values) <= 48 or not np.ptp(values):
+        return False
+    daily = len(values) >= 12 * days and (changes < 0).sum() <= days and (changes > 0).mean() > 0.8
+    return bool(daily or (changes >= 0).all())
+
+
+def check_size(source: Source, series: TimeSeries) -> None:
+    load = series.frame["load_kw"].to_numpy()
+    peak = f"{load.max():,.4g}" if load.max() < 1e4 else f"{load.max():,.0f}"
+    found = f"{load.mean() * 8760:,.0f} kWh a year with a peak of {peak} kW"
+    if source.facts.get("assumed_units"):
+        energy = "" if series.step_hours == 1 else ", and in kWh for each step it would differ too"
+        source.warn(
+            f"it states no unit, so the load is taken as kW, which gives {found}. In W or MW "
+            f"that would be a thousand times off{energy}. Confirm or change `unit`."
+        )
+    elif load.mean() > 50_000 or 0 < load.mean() < 0.01:
+        source.warn(f"the load comes to {found}, which looks a thousand times off. Check `unit`.")
+
+
+def check_shape(source: Source, series: TimeSeries) -> None:
+    load, index = series.frame["load_kw"].to_numpy(), series.frame.index
+    drawn = load[load > 0]
+    if not len(drawn):
+        return
+    usual, top = np.quantile(drawn, [0.5, 0.995])
+    advice = "Look for a change of unit, or a code for missing values."
+    if (wild := load > min(300 * usual, 8 * top)).any():
+        source.warn(
+            f"{wild.sum():,} values, up to {load.max():,.0f} kW, are many times the usual "
+            f"{usual:.3g} kW, the first at {index[wild.argmax()]:%Y-%m-%d %H:%M}. {advice}"
+        )
+    elif top > 200 * _quietest_week(load, series.step_hours):
+        source.warn(f"parts of it are hundreds of times larger than others. {advice}")
+    edges = np.flatnonzero(np.diff(load == 0, prepend=False, append=False)).reshape(-1, 2)
+    hours = np.diff(edges).ravel() * series.step_hours
+    if (hours > _DEAD_HOURS).any():
+        source.warn(
+            f"the load is zero for {hours.max() / 24:,.0f} days from "
+            f"{index[edges[hours.argmax(), 0]]:%Y-%m-%d}. If the meter was off, fill those days."
+        )
+
+
+def _quietest_week(load: Array, step_hours: float) -> float:
+    """The lowest of the weekly peaks that are not zero."""
+    peaks = np.maximum.reduceat(load, np.arange(0, len(load), max(1, round(168 / step_hours))))
+    return float(peaks[peaks > 0].min())
