@@ -1,5 +1,6 @@
 """Each check of the kit fails a model that has the fault it looks for, and says what is wrong."""
 
+import operator
 import subprocess
 import sys
 
@@ -31,6 +32,11 @@ def faulty(base, **changes):
 def on_arrays_only(self, level, charge, discharge, now):
     end = Tank.step(self, level, charge, discharge, now)
     return end if type(level).__name__ != "Recorded" else np.where(end > 390, 390.0, end)
+
+
+def with_a_tilde(self, level, charge, discharge, now):
+    charge = charge * np.where(operator.invert(self.capacity_kwh > 0), 0.9, 1)
+    return Tank.step(self, level, charge, discharge, now)
 
 
 def tally_energy(self, power_kw, running, now):
@@ -92,6 +98,7 @@ FAULTS = [
         {"step": lambda s, e, c, d, now: max(Tank.step(s, e, c, d, now), 0.0)},
     ),
     ("fused against direct", "compiled against plain NumPy", Tank, {"step": on_arrays_only}),
+    ("fused against direct", "np.logical_not", Tank, {"step": with_a_tilde}),
     (
         "batches",
         "alone against the same in a batch, subject.fuel bill",

@@ -8,7 +8,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from attrs import frozen
+from attrs import field, frozen
 
 import hybridkit as hk
 from hybridkit._registry import registry
@@ -271,6 +271,17 @@ def test_state_outside_the_memory_is_refused():
 
     with pytest.raises(hk.PluginError, match=r"Mine .* Keep it in now\.memory"):
         unmet(study(mine(step=step)))
+
+    @frozen
+    class Counting(Tank):
+        seen: list = field(factory=list, init=False)
+
+        def step(self, level, charge, discharge, now):
+            self.seen.append(1)
+            return level + charge * (len(self.seen) < 9) - discharge
+
+    with pytest.raises(hk.PluginError, match=r"Counting .* Keep it in now\.memory"):
+        unmet(study(Counting()))
 
 
 @pytest.mark.parametrize(("negate", "notices"), [(np.logical_not, 0), (lambda p: ~p, 1)])

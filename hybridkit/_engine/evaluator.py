@@ -13,10 +13,11 @@ from hybridkit._contracts.cost import Economics
 from hybridkit._contracts.metrics import Account, Balance, Metric, Unavailable
 from hybridkit._contracts.step import Step
 from hybridkit._data import Array, Value
+from hybridkit._engine.choice import Engine
 from hybridkit._engine.ledger import Year, mean_year
 from hybridkit._engine.runners import default_threads
 from hybridkit._engine.series import ModelSeries
-from hybridkit._engine.simulator import Engine, Run, Simulator
+from hybridkit._engine.simulator import Run, Simulator
 from hybridkit._engine.system import System, settable
 from hybridkit._errors import InputError, PluginError, suggest, warn
 
@@ -136,8 +137,7 @@ class Evaluator:
         for rows, values in self.map(designs, size, self._metrics(names), names, threads, engine):
             for name, column in values.items():
                 found.setdefault(name, np.full(size, np.nan))[rows] = column
-        slow = any(simulator.slow for simulator in self._simulators.values())
-        if size > 1 and not slow and (key := (*found, *designs)) not in self._trusted:
+        if size > 1 and not self._slow and (key := (*found, *designs)) not in self._trusted:
             row = slice(size // 2, size // 2 + 1)
             alone = self.evaluate({k: v[row] for k, v in designs.items()}, 1, names, 1, engine)
             for name in alone.keys() & found.keys():
@@ -145,10 +145,14 @@ class Evaluator:
             self._trusted.add(key)
         return found
 
+    @property
+    def _slow(self) -> bool:
+        """Then designs do not share a batch, and a second try would only add to the wait."""
+        return any(simulator.choice.slow for simulator in self._simulators.values())
+
     def check_alike(self, name: str, in_batch: float, alone: float) -> None:
         """Code that sums over a batch gives numbers that look right, so this must stop it."""
-        slow = any(simulator.slow for simulator in self._simulators.values())
-        if slow or np.isclose(in_batch, alone, rtol=1e-5, atol=1e-5, equal_nan=True):
+        if self._slow or np.isclose(in_batch, alone, rtol=1e-5, atol=1e-5, equal_nan=True):
             return
         models = [*self.system.components.values(), self.metric(name)]
         raise PluginError(
@@ -188,7 +192,7 @@ class Evaluator:
                     simulator.chunk, unbatched = 1, error.__cause__  # Perhaps an `if` on an array.
                     continue
                 if unbatched is not None:
-                    simulator.tell_slow(unbatched, "a hundred times")
+                    simulator.choice.tell_slow(unbatched, "a hundred times")
                 done, unbatched = done + simulator.chunk, None
                 yield rows[part], answer
 

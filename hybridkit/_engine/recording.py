@@ -21,7 +21,7 @@ class Unrepeatable(Unrecordable):
 
 
 class Stale(Unrecordable):
-    """Step code used a value of an earlier recording, so no way of running it can be right."""
+    """Step code keeps state outside its memory, so no way of running it can be right."""
 
 
 class Recorder:
@@ -43,7 +43,7 @@ class Recorder:
                 return index
         if isinstance(value, Recorded):
             if value.recorder is not self:
-                raise Stale("keeps a value from one step for the next")
+                raise Stale
             return value.index
         if np.ndim(value) != 0 or np.asarray(value).dtype.kind not in "biuf":
             raise Unrecordable(f"uses a {type(value).__name__} as one number")

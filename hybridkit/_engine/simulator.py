@@ -3,29 +3,27 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from attrs import evolve, frozen
 
-from hybridkit._blame import blaming, culprit, introduce
+from hybridkit._blame import blaming, introduce
 from hybridkit._contracts.components import Component, Generator, Storage
 from hybridkit._contracts.step import Stepper
 from hybridkit._data import HOURS_PER_YEAR, Array, Value
 from hybridkit._engine import audit
+from hybridkit._engine.choice import Choice, Engine
 from hybridkit._engine.cyclic import run_cyclic
 from hybridkit._engine.frame import Key, Misbehaved
 from hybridkit._engine.ledger import Year, close_year
-from hybridkit._engine.recording import Stale, Unrecordable, Unrepeatable
-from hybridkit._engine.runners import Batch, Direct, Fused, Job, Recording, Runner
+from hybridkit._engine.recording import Unrecordable
+from hybridkit._engine.runners import Batch, Job
 from hybridkit._engine.series import BANK_BYTES, Bank, ModelSeries
 from hybridkit._engine.stepping import Stepping
-from hybridkit._engine.system import LOAD, System, settable, within
-from hybridkit._errors import HybridkitError, PluginError, warn
+from hybridkit._engine.system import LOAD, System, within
+from hybridkit._errors import PluginError
 
-Engine = Literal["fused", "direct"]
-_SOUND: set[Any] = set()
-"""The models and recordings that have been checked."""
 _MAX_CHUNK = 8192
 _MAX_DESIGN_STEPS = 2**29  # About a quarter of a second, so that Ctrl-C is heard.
 
@@ -49,10 +47,7 @@ class Simulator:
         known: dict[Any, ModelSeries],
     ) -> None:
         """`known` is shared by the simulators of one system, so that a series is computed once."""
-        self.system, self.engine = system, engine
-        self._runner: Runner | None = None
-        self.slow = False
-        """Some code can take only one design at a time."""
+        self.system, self.choice = system, Choice(system, self._make_step, engine)
         with self._blaming():
             self.series: dict[str, ModelSeries] = {}
             for name, model in {**system.components, **system.steppers()}.items():
@@ -104,7 +99,7 @@ class Simulator:
 
     def log(self, run: Run) -> dict[str, Array]:
         with self._blaming():
-            return self._choose_runner(run.first_job).log(run.first_job)
+            return self.choice.runner(run.first_job).log(run.first_job)
 
     def _per_year(self) -> float:
         return HOURS_PER_YEAR / len(self.system.site.times)
@@ -150,7 +145,7 @@ class Simulator:
                 start[name, "level", ""] = np.maximum(store.initial_soc * top, floor) + zeros
         steps = range(len(system.site.times))
         job = Job(size=size, inputs=inputs, banks=banks, start=start, steps=steps, threads=threads)
-        start, end = run_cyclic(self._choose_runner(job), job, tops, hours)
+        start, end = run_cyclic(self.choice.runner(job), job, tops, hours)
         if faults := _faults(end):
             wrong = end[faults[0]] > 0
             owner, _, method = self._first_fault(job.of([int(np.argmax(wrong))])) or faults[0]
@@ -167,96 +162,21 @@ class Simulator:
         """A NaN spreads to every model, so the one to blame is found by halving the span."""
 
         def after(steps: int) -> list[Key]:
-            return _faults(self._choose_runner(job).run(evolve(job, steps=range(steps))))
+            return _faults(self.choice.runner(job).run(evolve(job, steps=range(steps))))
 
         steps = bisect_left(range(len(job.steps)), True, key=lambda count: bool(after(count)))
         return next(iter(after(steps)), None)
-
-    def _choose_runner(self, job: Job) -> Runner:
-        if self._runner is None:
-            try:
-                fused = Fused(self._make_step, job)
-                self._check_recording(fused.recording, job)
-                self._runner = fused if self.engine == "fused" else Direct(self._make_step)
-            except Stale as error:
-                found = culprit(error)
-                who = introduce(found[0]) if found else self._one_of_the_models()
-                raise PluginError(f"{who} {error}. Keep it in now.memory.") from None
-            except (HybridkitError, Misbehaved):
-                raise
-            except (Unrecordable, Exception) as error:
-                self._runner = self._slow_runner(job)
-                self.tell_slow(error, "thousands of times")
-        return self._runner
-
-    def _check_recording(self, recording: Recording, job: Job) -> None:
-        """Record it again, to find the code that would be wrong with no sign of it."""
-        key = (*map(type, self.system.steppers().values()), recording.fingerprint)
-        if key in _SOUND:
-            return
-        if Recording(self._make_step, job).fingerprint != recording.fingerprint:
-            raise Unrepeatable("does something else each time, so it keeps state or draws lots")
-        names = [name for name in self.system.steppers() if name not in self.system.observers]
-        if self._minds_types(names, recording, job):
-            odd = [name for name in names if self._minds_types([name], recording, job)] or names
-            model = introduce(type(self.system.model(odd[0])))
-            warn(
-                f"{odd[0]}: {model} acts otherwise on NumPy's numbers than on Python's, so results "
-                "may be wrong. If it has ~p, write np.logical_not(p), as ~True is -2 in Python."
-            )
-            return
-        if len(_SOUND) > 1000:
-            _SOUND.clear()
-        _SOUND.add(key)
-
-    def _minds_types(self, names: list[str], recording: Recording, job: Job) -> bool:
-        """A parameter is a plain number until it is searched, and must act alike either way."""
-        as_numpy = {
-            key: np.asarray(value)[()]
-            for key, (_, value) in settable(self.system).items()
-            if key.partition(".")[0] in names and isinstance(value, int | float)
-        }
-        again = Recording(lambda inputs: self._make_step(as_numpy | dict(inputs)), job)
-        return again.fingerprint != recording.fingerprint
-
-    def _slow_runner(self, job: Job) -> Runner:
-        """Code that is simply wrong fails here."""
-        trial = evolve(job.of([0]), steps=range(1))
-        try:
-            Direct(self._make_step, "numbers").run(trial)
-        except (TypeError, IndexError, AttributeError):
-            Direct(self._make_step, "singles").run(trial)
-            return Direct(self._make_step, "singles")
-        return Direct(self._make_step, "numbers")
-
-    def tell_slow(self, error: BaseException, how_much: str) -> None:
-        if self.slow:
-            return
-        self.slow, found = True, culprit(error)
-        who = f"{introduce(found[0])}, at {found[1]}," if found else self._one_of_the_models()
-        if isinstance(error, Unrepeatable):
-            warn(
-                f"{who} {error}. Designs run one at a time, and results cannot be relied on. Keep "
-                "state in now.memory, and draw random numbers in `series`, from a seed."
-            )
-            return
-        what = error if isinstance(error, Unrecordable) else f"cannot take a batch ({error})"
-        warn(
-            f"{who} {what}. Results are right, but designs run one at a time, {how_much} "
-            "more slowly. For full speed use np.where, np.minimum and np.maximum, and keep state "
-            "in now.memory."
-        )
-
-    def _one_of_the_models(self) -> str:
-        steppers = self.system.steppers().items()
-        own = [type(model) for name, model in steppers if name not in self.system.observers]
-        return f"The step code of one of {', '.join(dict.fromkeys(map(introduce, own)))}"
 
     @contextmanager
     def _blaming(self) -> Iterator[None]:
         try:
             with blaming():
                 yield
+        except Unrecordable as error:  # A value of a recording has outlived it.
+            raise PluginError(
+                f"{self.choice.who(error)} keeps a value from one step for the next. "
+                "Keep it in now.memory."
+            ) from None
         except Misbehaved as fault:
             if fault.owner == LOAD:
                 raise PluginError(f"the system {fault.what}. Check for endless limits.") from None

@@ -176,7 +176,7 @@ class Stepping:
         model = self.sources[name]
         limits = model.limits(self.now[name])
         if not isinstance(limits, Limits):
-            raise Misbehaved(name, f"gave a {type(limits).__name__} in limits, not Limits")
+            raise Misbehaved(name, "must return a hybridkit.Limits from limits")
         for value in attrs.astuple(limits, recurse=False):
             self.frame.checked(name, "limits", value)
         return Source(
@@ -220,7 +220,7 @@ class Stepping:
     def _dispatch(self, bus: Bus) -> Powers:
         points = self.system.strategy.dispatch(bus, self.now[STRATEGY])
         if not isinstance(points, SetPoints):
-            raise Misbehaved(STRATEGY, f"gave a {type(points).__name__} in dispatch, not SetPoints")
+            raise Misbehaved(STRATEGY, "must return a hybridkit.SetPoints from dispatch")
         stores = self.frame.checked_all(STRATEGY, "dispatch", points.stores, len(self.stores))
         sources = self.frame.checked_all(STRATEGY, "dispatch", points.sources, len(self.sources))
         return dict(zip([*self.stores, *self.sources], stores + sources, strict=True))

@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 
 from hybridkit._data import Array
+from hybridkit._engine.choice import Engine
 from hybridkit._engine.evaluator import Designs
-from hybridkit._engine.simulator import Engine
 from hybridkit._errors import InputError, located, warn
 from hybridkit._scenarios import statistics
 from hybridkit._scenarios.settings import Scenario, Scenarios

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hybridkit._engine.simulator import Engine
+from hybridkit._engine.choice import Engine
 from hybridkit._errors import located, warn
 from hybridkit._quiet import unheard
 from hybridkit._scenarios import statistics

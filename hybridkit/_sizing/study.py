@@ -12,8 +12,8 @@ import pandas as pd
 from attrs import evolve
 
 from hybridkit._bounds.relaxation import StudyRelaxation
+from hybridkit._engine.choice import Engine
 from hybridkit._engine.evaluator import BatchOutcome, Designs, Evaluator
-from hybridkit._engine.simulator import Engine
 from hybridkit._errors import InputError, collecting, located, warn
 from hybridkit._files import Files
 from hybridkit._registry import registry

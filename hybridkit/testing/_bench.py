@@ -12,7 +12,7 @@ from hybridkit._contracts.dispatch import Strategy
 from hybridkit._contracts.metrics import Metric, Outcome
 from hybridkit._contracts.step import Step
 from hybridkit._data import Array
-from hybridkit._engine.simulator import Engine
+from hybridkit._engine.choice import Engine
 from hybridkit._errors import collecting
 from hybridkit._sizing.study import Study
 from hybridkit._study.builder import Builder

@@ -16,6 +16,7 @@ from hybridkit._study.values import checked_scalar, is_number
 from hybridkit.testing._bench import SUBJECT, Bench, Designs, Trial, first_difference, require
 
 _SLOW_NOTICE = "one at a time"
+_TYPE_NOTICE = "acts otherwise"
 
 
 def declarations(bench: Bench) -> None:
@@ -70,6 +71,9 @@ def full_speed(bench: Bench) -> None:
 def fused_against_direct(bench: Bench) -> None:
     if _slow_notices(bench):
         return
+    bench.usual.figures({"sun.count": [1.0]})  # With its own numbers not searched.
+    typed = [notice for notice in bench.usual.notices if _TYPE_NOTICE in notice]
+    require(not typed, " ".join(typed))
     designs = variations(bench)
     fused, direct = (bench.usual.figures(designs, engine) for engine in ("fused", "direct"))
     wrong = first_difference(fused, direct)
