@@ -88,7 +88,8 @@ class Simulator:
             for year in range(self.years):
                 own = self._own_inputs(built, year, worn, age)
                 inputs = design | _as_batches({k: v + np.zeros(size) for k, v in own.items()})
-                job, end = self._run_year(inputs, banks, size, threads)
+                aged = self._system(inputs) if self.ageing else built
+                job, end = self._run_year(aged, inputs, banks, size, threads)
                 years.append(
                     close_year(built, job, _as_batches(end), self._scales(inputs), self._per_year())
                 )
@@ -129,9 +130,14 @@ class Simulator:
         return Stepping(self._system(inputs), self._scales(inputs))
 
     def _run_year(
-        self, inputs: Mapping[str, Array], banks: Mapping[str, Bank], size: int, threads: int
+        self,
+        system: System,
+        inputs: Mapping[str, Array],
+        banks: Mapping[str, Bank],
+        size: int,
+        threads: int,
     ) -> tuple[Job, dict[Key, Array]]:
-        system, hours, zeros = self._system(inputs), self.system.site.step_hours, np.zeros(size)
+        hours, zeros = system.site.step_hours, np.zeros(size)
         start: dict[Key, Array] = {}
         tops = {}
         for name, stepper in system.steppers().items():

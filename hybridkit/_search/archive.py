@@ -114,15 +114,16 @@ class Archive:
         if len(self.leaders) == KEPT_ALTERNATIVES:
             seen = seen[seen.no_worse_than(self.leaders, -1)]
         if len(seen):
-            left = (self.leaders + seen).ranked()
-            kept: list[Seen] = []
-            while len(left) and len(kept) < KEPT_ALTERNATIVES:
-                kept.append(first := left[:1])
-                # Designs that score exactly alike differ only in what is not built or not used.
-                scored = (left.objectives != first.objectives).any(axis=1)
-                apart = (np.abs(left.x - first.x) >= self._apart).any(axis=1)
-                left = left[apart & (scored | (left.violation != first.violation))]
-            self.leaders = Seen.joined(kept)
+            both = (self.leaders + seen).ranked()
+            # Designs that score exactly alike differ only in what is not built or not used.
+            x, scores = both.x.T.copy(), np.vstack([both.objectives.T, both.violation])
+            left = np.ones(len(both), dtype=bool)
+            kept: list[int] = []
+            while left.any() and len(kept) < KEPT_ALTERNATIVES:
+                kept.append(first := int(left.argmax()))
+                left &= (np.abs(x - x[:, [first]]) >= self._apart[:, None]).any(axis=0)
+                left &= (scores != scores[:, [first]]).any(axis=0)
+            self.leaders = both[kept]
 
     def _add_mixes(self, seen: Seen) -> None:
         if len(self.mixes):

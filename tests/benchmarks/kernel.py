@@ -78,6 +78,15 @@ def least_seconds(calls):
     return least
 
 
+def generation_overhead(study, design_seconds):
+    """What a generation of the default search takes, beyond its designs at the rate of a batch."""
+    generations = []
+    runs = [study.optimize(threads=1, progress=lambda *_: generations.append(1)) for _ in range(5)]
+    search = min((run.search for run in runs), key=lambda search: search["seconds"])
+    rest = search["seconds"] - search["evaluations"] * design_seconds
+    return rest / (len(generations) / len(runs))
+
+
 def main(path):
     study = hk.load(path)
     rng = np.random.default_rng(0)
@@ -107,6 +116,8 @@ def main(path):
         print(f"{name:28}{micros:18,.1f}{each['helionyx, bare kernel'] / micros:12.2f}")
     gain = each["evaluate all metrics"] / each["the same on two threads"]
     print(f"Two threads give {gain:.2f} × one.")
+    overhead = generation_overhead(study, each["evaluate npc, lcoe, lpsp"] / 1e6)
+    print(f"A generation's overhead: {overhead * 1e3:.1f} ms")
     commands = {"--help": command("--help"), "run": command("run", str(path))}
     for name, taken in least_seconds(commands).items():
         print(f"hybridkit {name}: {taken:.2f} s")
