@@ -5,18 +5,20 @@ import unicodedata
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 
 from hybridkit import Table
 from hybridkit_data._file_readers import CurveFile
 from hybridkit_data._source import Source
 from hybridkit_data._tables.cells import Kind, is_counter, kind_of
 from hybridkit_data._tables.numbers import numbers
+from hybridkit_data._tables.sheet import Sheet
 from hybridkit_data._time.dates import refuse_first
 from hybridkit_data._units import POWER, SPEED, Units, unit_in
 
 
 def read_curve(reader: CurveFile, source: Source) -> Table:
-    sheet = source.sheet
+    sheet = source.sheet = _upright(source.sheet)
     numeric = [n for n in range(len(sheet.names)) if sheet.kind(n) is Kind.NUMBER]
     if len(numeric) > 2 and not sheet.names[numeric[0]] and any(sheet.names):
         numeric = numeric[is_counter(source.numbers(numeric[0]).tolist()) :]
@@ -44,6 +46,21 @@ def read_curve(reader: CurveFile, source: Source) -> Table:
             "wind_m_s": wind_unit.convert(wind[order]).tolist(),
             "power_kw": (power_unit or POWER["kw"]).convert(power[order]).tolist(),
         }
+    )
+
+
+def _upright(sheet: Sheet) -> Sheet:
+    """Data sheets often give the speeds in one row, and the powers in the row under it."""
+    rows = [sheet.names] * any(sheet.names) + [tuple(row) for row in sheet.cells[:7]]
+    across = len(sheet.names) > 5 and all(kind_of(row[0]) is Kind.TEXT for row in rows)
+    if not across or len(rows) > 6 or any(kind_of(cell) is Kind.TEXT for cell in rows[0][1:]):
+        return sheet
+    return evolve(
+        sheet,
+        names=tuple(row[0].strip() for row in rows),
+        cells=np.array(rows, object).T[1:],
+        lines=np.arange(2, len(sheet.names) + 1),
+        row_word="cell",
     )
 
 

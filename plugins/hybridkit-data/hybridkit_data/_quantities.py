@@ -65,7 +65,13 @@ def read_series(reader: SeriesFile, source: Source, site: Place) -> TimeSeries:
             )
         return values / capacity if capacity > 0 else values
 
-    return _read(reader, source, site, "value", per_kw)
+    series = _read(reader, source, site, "value", per_kw)
+    if source.sheet.names == ("time", "electricity") and series.utc_offset_hours is None:
+        source.warn(
+            "its stamps are taken as local standard time. If it is from Renewables.ninja, set "
+            'time_zone = "UTC", and check that it is for a capacity of 1 kW.'
+        )
+    return series
 
 
 def _unit(

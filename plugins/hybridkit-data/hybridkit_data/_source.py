@@ -1,13 +1,18 @@
 """A table, with what its format says about how to read it."""
 
+import re
+from itertools import zip_longest
 from typing import Any, Literal
 
 from attrs import Factory, define
 
 from hybridkit import Array, InputError, Place
+from hybridkit_data._tables.cells import Kind, key_of
 from hybridkit_data._tables.numbers import numbers
 from hybridkit_data._tables.sheet import Sheet
-from hybridkit_data._units import Unit, Units, foreign_unit, lookup, unit_in
+from hybridkit_data._units import Unit, Units, foreign_unit, is_unit, lookup, unit_in
+
+_UNIT_LABEL = "units?(ofmeasure(ment)?)?|uom|einheit|unite|unidad"
 
 
 @define(kw_only=True)
@@ -55,23 +60,40 @@ class Source:
     def numbers(self, column: int) -> Array:
         return numbers(self.sheet, column, self.decimal)
 
-    def _unit_beside(self, units: Units) -> Unit | None:
-        """The unit that meters' exports repeat in a column of its own."""
-        for column in self.sheet.matching("units?|uom|einheit|unite"):
-            found = {lookup(cell, units) for cell in set(self.sheet.cells[:, column])} - {None}
-            if len(found) > 1:
-                raise self.error(f"column {self.sheet.label(column)} has several units. Use one.")
-            return next(iter(found), None)
-        return None
+    def _units_elsewhere(self) -> set[str]:
+        """Meters' exports give the unit in a column of its own, or in a note above the table."""
+        sheet = self.sheet
+        for column in sheet.matching(_UNIT_LABEL):
+            if sheet.kind(column) is Kind.TEXT:
+                return set(filter(is_unit, set(sheet.cells[:, column])))
+        for column in sheet.matching("(read(ing)?|measurement)?type"):
+            if found := set(map(foreign_unit, set(sheet.cells[:, column]))) - {None}:
+                return set(map(str, found))
+        found = set()
+        for row, below in zip_longest(sheet.above, sheet.above[1:], fillvalue=()):
+            parts = [part for cell in row for part in re.split("[:=]", cell) if part.strip()]
+            for labels, values in ((parts, parts[1:]), (row, below)):
+                pairs = zip(labels, values, strict=False)
+                found |= {unit for label, unit in pairs if re.fullmatch(_UNIT_LABEL, key_of(label))}
+        return {unit.strip() for unit in found if unit and is_unit(unit)}
 
     def unit(self, column: int, units: Units, given: str | None, setting: str) -> Unit | None:
         """The column's unit: as the study gives it under `setting`, or as the file states it."""
         label = self.sheet.label(column)
         stated = unit_in(f"({self.units[column]})" if column in self.units else label, units)
-        stated = stated or self._unit_beside(units)
+        other = self.units.get(column) or foreign_unit(label)
+        if stated is None and other is None:
+            elsewhere = self._units_elsewhere()
+            found = {lookup(text, units) for text in elsewhere} - {None}
+            if len(found) > 1:
+                raise self.error(f"it has several units: {', '.join(sorted(elsewhere))}. Use one.")
+            stated = next(iter(found), None)
+            # In weather the unit may be that of another column, and "Unit A" may be a flat.
+            if setting == "unit":
+                other = min((text for text in elsewhere if len(text) > 1), default=None)
         choices = ", ".join(dict.fromkeys(unit.name for unit in units.values()))
         if given is None:
-            if stated is None and (other := self.units.get(column) or foreign_unit(label)):
+            if stated is None and other:
                 raise self.error(
                     f"column {label} is in {other}, which is none of {choices}. Choose another "
                     f"column, or set `{setting}`."

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from attrs import frozen
@@ -27,6 +28,37 @@ Units: TypeAlias = Mapping[str, Unit]
 def _key(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).lower().replace("%", "percent")
     return re.sub(r"[^a-z0-9]", "", text).replace("whr", "wh")
+
+
+_METRE, _FOOT = "(?:met(?:er|re)s?)", "(?:feet|foot)"
+_SHORT_FORMS = {
+    rf"(?:cubic|cu)\W*(?:{_METRE}|m\b)": "m3",
+    rf"(?:cubic|cu)\W*(?:{_FOOT}|ft)": "ft3",
+    rf"(?:square|sq)\W*(?:{_METRE}|m\b)": "m2",
+    # On its own, a meter is the thing that measures.
+    rf"(?<=kilo){_METRE}|{_METRE}(?=\W*(?:per\W+)?(?:sec|s\b))": "m",
+    _FOOT: "ft",
+    "kilo": "k",
+    "mega": "m",
+    "watts?": "w",
+    "joules?": "j",
+    "lit(?:er|re)s?": "l",
+    "miles?": "mi",
+    "hours?|hrs?": "h",
+    "sec(?:ond)?s?": "s",
+    "minutes?": "min",
+    "degrees?": "deg",
+    r"\bper\b": "",
+}
+
+
+@lru_cache(maxsize=4096)
+def _short_key(text: str) -> str:
+    """The key of a unit that is spelt out, such as "kilowatt hours"."""
+    text = text.lower()
+    for long, short in _SHORT_FORMS.items():
+        text = re.sub(long, short, text)
+    return _key(text)
 
 
 def _units(*rows: tuple[Unit, str]) -> Units:
@@ -58,6 +90,8 @@ FLOW = _units(
     (Unit("m3/h", 1 / 3600), "m3/hr"),
     (Unit("m3/day", 1 / 86_400), "m3/d"),
     (Unit("l/min", 1e-3 / 60), "lpm"),
+    (Unit("m3/min", 1 / 60), ""),
+    (Unit("US gal/min", 3.785411784e-3 / 60), "gpm"),
     (Unit("Ml/day", 1e3 / 86_400), "ml/d"),
 )
 IRRADIANCE = _units(
@@ -83,6 +117,7 @@ SPEED = _units(
     (Unit("m/s", 1), "ms-1 m/sec mps"),
     (Unit("km/h", 1 / 3.6), "kph kmph km/hr kmh-1"),
     (Unit("mph", 0.44704), "mp/h mi/h"),
+    (Unit("ft/s", 0.3048), "fps"),
     (Unit("knots", 1852 / 3600), "kn kt kts knot"),
 )
 _UNUSABLE = {
@@ -100,28 +135,51 @@ _UNUSABLE = {
     "m",
     "ft",
 }
-_KNOWN = {*LOAD, *FLOW, *IRRADIANCE, *TEMPERATURE, *SPEED, *_UNUSABLE}
+_USABLE = {*LOAD, *FLOW, *IRRADIANCE, *TEMPERATURE, *SPEED}
+_KNOWN = _USABLE | _UNUSABLE
 _OTHERS = {"kwkw", "kwkwp", "wkwp", "deg", "degrees", "hpa", "kpa", "pa", "mbar", "ah", "years"}
+_SPEEDS = {"mph", "kph", "kmh", "kmph", "knots", "kts"}
 _BRACKETS = re.compile(r"[(\[{]([^(\[{]*?)[)\]}]")
 
 
 def lookup(name: str, units: Units) -> Unit | None:
-    return units.get(_key(name))
+    return units.get(_key(name)) or units.get(_short_key(name))
 
 
 def is_unit(cell: str) -> bool:
-    return len(cell) < 30 and (_key(cell) in _KNOWN or _key(cell) in _OTHERS)
+    return len(cell) < 30 and (
+        _key(cell) in _KNOWN or _key(cell) in _OTHERS or _short_key(cell) in _USABLE
+    )
 
 
 def unit_in(label: str, units: Units) -> Unit | None:
-    """The unit in a label: in brackets, at its end, or as any of its words."""
+    """The unit in a label: in brackets, at its end, or among its words."""
     words = [word for word in re.split(r"[\W_]+", unicodedata.normalize("NFKC", label)) if word]
     endings = ["".join(words[start:]) for start in range(max(len(words) - 4, 0), len(words))]
     # In "LoadKW" only the case shows where the unit starts.
-    joined = re.findall(r"(?<=[a-z])(?:[kKM]W[hH]?|K[w]h?)$", label)
-    inner = [word for word in words if len(word) > 1 and units is not SPEED]
-    candidates = [*reversed(_BRACKETS.findall(label)), *endings, *inner, *joined]
+    joined = re.findall(r"(?<=[a-z])(?:[kKM]W[hH]?|K[w]h?|MPH|KPH)$", label)
+    inner = [
+        word for word in words if len(word) > 1 and (units is not SPEED or word.lower() in _SPEEDS)
+    ]
+    phrases = _phrases(label)
+    candidates = [*reversed(_BRACKETS.findall(label)), *endings, *phrases, *inner, *joined]
     return next(filter(None, (lookup(text, units) for text in candidates)), None)
+
+
+def _phrases(label: str) -> list[str]:
+    """Runs of words that no bracket parts, longest first, so that "kW hr" is not read as kW."""
+    parts = [re.findall(r"[^\W_]+", part) for part in re.split(r"[][(){}]", label[:200])]
+    return [
+        " ".join(words[start : start + length])
+        for length in range(7, 1, -1)
+        for words in parts
+        for start in range(len(words) - length + 1)
+    ]
+
+
+def unknown_ratio(label: str) -> str | None:
+    """What stands in brackets and has the form of a unit, such as Btu/ft2."""
+    return next((text for text in _BRACKETS.findall(label) if "/" in text), None)
 
 
 def foreign_unit(label: str) -> str | None:

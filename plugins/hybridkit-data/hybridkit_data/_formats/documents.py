@@ -13,7 +13,7 @@ _Table = tuple[dict[str, list[Any]], list[tuple[Any, ...]]]
 
 def read_json(name: str, text: str) -> Sheet:
     try:
-        columns, above = _table(json.loads(text))
+        columns, above = _table(name, json.loads(text))
         sheet = Sheet.of_columns(name, columns)
     except json.JSONDecodeError as error:
         raise InputError(
@@ -30,7 +30,11 @@ def read_json(name: str, text: str) -> Sheet:
     return evolve(sheet, above=tuple(tuple(map(str, row)) for row in above))
 
 
-def _table(document: Any) -> _Table:
+def _table(name: str, document: Any) -> _Table:
+    if isinstance(document, list) and "utc_offset_seconds" in document[0]:
+        if len(document) > 1:
+            raise InputError(f"{name} holds several places. Download the one that you need.")
+        return _open_meteo(document[0])
     if isinstance(document, list):
         return _columns(document), []
     if "outputs" in document:

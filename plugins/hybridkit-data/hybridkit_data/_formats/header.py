@@ -8,7 +8,7 @@ from hybridkit import InputError, Place
 from hybridkit_data._tables.cells import key_of
 from hybridkit_data._tables.sheet import Sheet
 
-_NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
+_NUMBER = r"[-+]?(?:\d+(?:,\d+|\.\d*)?|\.\d+)(?:[eE][-+]?\d\d?)?"
 
 
 def as_number(cell: object) -> float | None:

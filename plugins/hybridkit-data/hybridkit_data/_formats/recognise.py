@@ -8,6 +8,7 @@ from attrs import evolve
 from hybridkit_data._file_readers import FileReader
 from hybridkit_data._formats import header, services, stations
 from hybridkit_data._formats.documents import read_json
+from hybridkit_data._formats.raw_text import one_table, read_tmy2
 from hybridkit_data._source import Source
 from hybridkit_data._tables.grid import split
 from hybridkit_data._tables.layout import find_data, find_list
@@ -16,12 +17,15 @@ from hybridkit_data._tables.text import decode
 
 _FORMATS = (
     stations.epw,
+    stations.tmy2,
     stations.tmy3,
     stations.usgs,
     services.nasa_power,
     services.open_meteo,
     services.ninja,
     services.pvgis,
+    stations.wind_toolkit,
+    stations.srw,
     stations.sam,
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -52,7 +56,7 @@ def _parse(
     text, guess = decode(name, content, encoding)
     if re.match(r'\s*(\[\s*)?\{\s*"', text):
         return read_json(name, text), guess
-    return find(name, split(name, text)), guess
+    return read_tmy2(name, text) or find(name, split(name, one_table(text))), guess
 
 
 def _plain(sheet: Sheet) -> Source:

@@ -96,7 +96,11 @@ def _months_as_rows(sheet: Sheet) -> Sheet:
 def ninja(sheet: Sheet) -> Source | None:
     """`time` is UTC. Output is for the capacity asked for, and irradiance is in the plane."""
     declared = "renewables.ninja" in sheet.heading.lower()
-    if not (declared or (sheet.matching("localtime") and sheet.matching("electricity"))):
+    # A download without its header is known by its columns.
+    output = sheet.matching("electricity")
+    local = sheet.matching("localtime") and (output or sheet.matching("swgdn|t2m|radiationsurface"))
+    raw = output and sheet.names[2:3] in (("irradiance_direct",), ("wind_speed",))
+    if not (declared or local or raw):
         return None
     source = Source(
         sheet=sheet,
@@ -109,8 +113,8 @@ def ninja(sheet: Sheet) -> Source | None:
     latitude, longitude = header.after(r"\blat", sheet), header.after(r"\blon", sheet)
     if latitude is not None:
         zone = re.search(r"local_time(?: in |\W+)([a-z]+/[-+\w/]+)", sheet.heading, re.IGNORECASE)
-        local = header.site_zone(zone[1]) if zone else None
-        source.place = header.place(sheet, latitude, longitude, None, local)
+        hours = header.site_zone(zone[1]) if zone else None
+        source.place = header.place(sheet, latitude, longitude, None, hours)
     tilt, azimuth = header.after(r"\btilt", sheet), header.after(r"\bazim", sheet)
     if header.after(r"\btracking", sheet):
         source.plane = "tracking"
@@ -126,19 +130,25 @@ def ninja(sheet: Sheet) -> Source | None:
 def open_meteo(sheet: Sheet) -> Source | None:
     """Stamps are in one fixed zone all year, and radiation is the mean of the step before."""
     site = header.fields(sheet, "utcoffsetseconds")
+    light = sheet.matching(
+        r"((shortwave|direct|diffuse)radiation|(directnormal|globaltilted)irradiance).*"
+    )
+    means = [column for column in light if "instant" not in sheet.keys[column]]
     if not site:
-        return None
+        # Its clients save the table without the site.
+        named = any(sheet.names[column].startswith("shortwave_radiation") for column in means)
+        hourly = named and not sheet.matching("shortwaveradiationsum.*")
+        return Source(sheet=sheet, format="Open-Meteo", stamps="end") if hourly else None
     # A second table, of daily values, may follow under a header of its own.
     further = [
         n for n, cell in enumerate(sheet.cells[:, 0]) if cell.lower() in ("time", "location_id")
     ]
     sheet = sheet.rows(slice(further[0])) if further else sheet
+    if any(len(set(sheet.cells[:, column])) > 1 for column in sheet.matching("locationid")):
+        raise InputError(f"{sheet.file} holds several places. Download the one that you need.")
     where = (site.get("latitude"), site.get("longitude"), site.get("elevation"))
     seconds = header.as_number(site.get("utcoffsetseconds"))
     stamped = header.place(sheet, *where, "" if seconds is None else seconds / 3600)
-    means = sheet.matching(
-        r"(shortwave|direct|diffuse)radiation|(directnormal|globaltilted)irradiance"
-    )
     return Source(
         sheet=sheet,
         format="Open-Meteo",

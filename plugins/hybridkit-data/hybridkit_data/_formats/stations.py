@@ -1,4 +1,4 @@
-"""The formats of weather stations and river gauges: EPW, TMY3, SAM CSV (NSRDB) and USGS."""
+"""The formats of weather stations and river gauges: EPW, TMY, those of SAM, and USGS."""
 
 import re
 
@@ -32,7 +32,8 @@ def epw(sheet: Sheet) -> Source | None:
     if len(sheet.names) <= max(_EPW_NAMES):
         raise InputError(f"{sheet.where(0)}: an EPW row has 35 fields, not {len(sheet.names)}.")
     # A comma in the name of the town moves the numbers along.
-    latitude, longitude, zone, altitude = (*location, "")[max(6, len(location) - 4) :][:4]
+    end = max((n + 1 for n, cell in enumerate(location) if kind_of(cell) is Kind.NUMBER), default=0)
+    latitude, longitude, zone, altitude = (*location, "")[max(6, end - 4) :][:4]
     names = dict(_EPW_NAMES)
     # In hourly files the minute may be 0, 30 or 60, and means nothing.
     if len(set(sheet.cells[:4, 3])) < len(sheet.cells[:4]):
@@ -44,7 +45,8 @@ def epw(sheet: Sheet) -> Source | None:
         format="EPW",
         place=site,
         utc_offset_hours=site.utc_offset_hours,
-        stamps="end",
+        # Some converters count the hours from 0.
+        stamps="start" if header.as_number(sheet.cells[0, 3]) == 0 else "end",
         ceilings=dict(_EPW_MISSING),
         wind_height_m=10.0,
     )
@@ -57,11 +59,22 @@ def epw(sheet: Sheet) -> Source | None:
     return source
 
 
+def tmy2(sheet: Sheet) -> Source | None:
+    if len(sheet.above) != 1 or len(sheet.above[0]) != 5 or sheet.above[0][0] != "TMY2":
+        return None
+    return evolve(_station_year(sheet, sheet.above[0]), format="TMY2")
+
+
 def tmy3(sheet: Sheet) -> Source | None:
-    numbered = (row for row in sheet.above if len(row) >= 7 and kind_of(row[-1]) is Kind.NUMBER)
-    station = next(numbered, None)
+    """SolarAnywhere writes real years in this form too, with a remark after the station."""
+    rows = (row[: len(row) - (kind_of(row[-1]) is Kind.TEXT)] for row in sheet.above)
+    station = next((row for row in rows if row[6:] and kind_of(row[-1]) is Kind.NUMBER), None)
     if station is None or not (sheet.matching("datemmddyyyy") and sheet.matching("timehhmm")):
         return None
+    return evolve(_station_year(sheet, station), typical="Type: Timeseries" not in sheet.heading)
+
+
+def _station_year(sheet: Sheet, station: tuple[str, ...]) -> Source:
     zone, latitude, longitude, altitude = station[-4:]
     site = header.place(sheet, latitude, longitude, altitude, zone)
     return Source(
@@ -106,14 +119,58 @@ def sam(sheet: Sheet) -> Source | None:
     )
 
 
+def wind_toolkit(sheet: Sheet) -> Source | None:
+    """One row of labels and values in turn. The stamps and the site each have their own zone."""
+    zone = header.after("data ?timezone", sheet)
+    if zone is None:
+        return None
+    where = (header.after("latitude", sheet), header.after("longitude", sheet), None)
+    return Source(
+        sheet=sheet,
+        format="WIND Toolkit",
+        place=header.place(sheet, *where, header.after("site ?timezone", sheet)),
+        utc_offset_hours=header.place(sheet, *where, zone).utc_offset_hours,
+        stamps="instant",
+    )
+
+
+def srw(sheet: Sheet) -> Source | None:
+    """SAM's wind resource file: the site, a remark, names, units, heights, and undated rows."""
+    kinds = {"temperature", "pressure", "speed", "direction"}
+    if not sheet.above or len(sheet.above[0]) < 8 or set(sheet.keys) != kinds:
+        return None
+    names = tuple(
+        f"{key} {height.strip()}m {name.partition(' ')[2]}" if key == "speed" else name
+        for key, name, height in zip(sheet.keys, sheet.names, sheet.cells[0], strict=True)
+    )
+    latitude, longitude, altitude = sheet.above[0][5:8]
+    # Of the temperatures at several heights, the first serves.
+    spare = sheet.matching("temperature")[1:]
+    names = tuple("" if n in spare else name for n, name in enumerate(names))
+    return Source(
+        sheet=evolve(sheet.rows(slice(1, None)), names=names),
+        format="SAM wind resource",
+        place=header.place(sheet, latitude, longitude, altitude),
+    )
+
+
 def usgs(sheet: Sheet) -> Source | None:
     """The tab-separated RDB format. Parameter 00060 is discharge, and statistic 00003 its mean."""
-    if not (sheet.matching("agencycd") and sheet.matching("siteno")):
+    # R and Python clients save the same table with names such as X_00060_00003, 00060_Mean or Flow.
+    discharge = sheet.matching(r"x?\d*(00060|72137)(0000\d|mean)?")
+    if not (sheet.matching("siteno") and (discharge or sheet.matching("agencycd"))):
         return None
     sites = set(sheet.cells[:, sheet.matching("siteno")[0]]) - {"15s"}
     if len(sites) > 1:
         raise InputError(f"{sheet.file} holds several gauges. Download the one that you need.")
-    discharge = sheet.matching(r"\d*00060(0000\d)?|meanva")
+    if sheet.matching("flow(inst)?cd"):
+        discharge += sheet.matching("flow(inst)?")
+    for column in sheet.matching("parametercd"):
+        if others := {cell.lstrip("0") for cell in sheet.cells[:, column]} - {"60", "72137"}:
+            raise InputError(
+                f"{sheet.file} holds parameter {min(others):0>5}. Download discharge, 00060, alone."
+            )
+    discharge += sheet.matching("meanva")
     means = [column for column in discharge if sheet.names[column].endswith("00003")] or discharge
     cells = sheet.cells.copy()
     for column in discharge:  # words such as Ice and Eqp say why there is no value

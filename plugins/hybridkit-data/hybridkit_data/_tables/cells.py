@@ -7,7 +7,7 @@ from functools import lru_cache
 
 MISSING = frozenset(
     ("", "-", "--", "---", "–", "—", "?", ".", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "-nan")
-) | {"<na>", "\\n", "null", "none", "nil", "missing", "no data"}
+) | {"<na>", "\\n", "null", "none", "nil", "missing", "no data", "unavailable"}
 
 _MONTHS = (
     "january januar januari janvier enero gennaio janeiro",

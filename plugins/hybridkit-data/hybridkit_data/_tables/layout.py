@@ -13,6 +13,8 @@ from hybridkit_data._tables.sheet import Sheet
 from hybridkit_data._units import is_unit
 
 _MAX_ROWS_ABOVE = 1000
+_FAILED = re.compile(r"#[A-Z/0]+[!?]|-?(?i:inf(inity)?)")
+"""What a spreadsheet or a script writes where a formula has failed."""
 _TOTAL = re.compile(r"(grand )?(total|sum|summe|mean|average):?", re.IGNORECASE)
 
 
@@ -24,6 +26,8 @@ def find_data(name: str, grid: Grid) -> Sheet:
     first = next((row for row in rows if _starts_data(cells, row, shape)), None)
     if first is None:
         raise InputError(f"{name} has no data in its first {_MAX_ROWS_ABOVE:,} lines.")
+    if first > 1 and _is_damaged(cells[first - 1], cells[first - 2], shape):
+        first -= 1
     lead = min(shape)
     last = next(n for n in reversed(range(len(cells))) if n <= first or _goes_on(cells[n], shape))
     header = first - 1
@@ -38,12 +42,16 @@ def find_data(name: str, grid: Grid) -> Sheet:
     body = np.arange(first, last + 1)
     skipped, leading = np.zeros(len(body), bool), cells[body, 0].tolist()
     if "#" in "".join(leading):
-        skipped[:] = [cell[:1] == "#" and kind_of(cell) is Kind.TEXT for cell in leading]
+        skipped[:] = [cell[:1] == "#" and _is_comment(cell) for cell in leading]
     if header < first:  # files joined end to end repeat their header
         again = body[cells[body, lead] == cells[header, lead]]
         skipped |= np.isin(body, again[(cells[again] == cells[header]).all(axis=1)])
     body = body[~skipped]
     return _sheet(name, grid, names, cells[body], lines[body], cells[:header])
+
+
+def _is_comment(cell: str) -> bool:
+    return kind_of(cell) is Kind.TEXT and not _FAILED.fullmatch(cell)
 
 
 def find_list(name: str, grid: Grid) -> Sheet:
@@ -107,6 +115,15 @@ def _starts_data(cells: Cells, row: int, shape: dict[int, Kind]) -> bool:
             rest = cells[row + 2 : row + 5]
             return below[0].startswith("#") or not any(_is_data(one, shape) for one in rest)
     return True
+
+
+def _is_damaged(row: Sequence[str], above: Sequence[str], shape: dict[int, Kind]) -> bool:
+    """Whether what looks like the header is a first row of data with one bad cell."""
+    words = [row[column].strip() for column in shape if kind_of(row[column]) is not Kind.NUMBER]
+    if len(words) != 1 or any(kind_of(above[column]) is not Kind.TEXT for column in shape):
+        return False
+    beside_numbers = len(shape) > 1 and not row[0].startswith("# ")
+    return bool(_FAILED.fullmatch(words[0]) or (beside_numbers and re.search(r"\d$", words[0])))
 
 
 def _is_data(row: Sequence[str], shape: dict[int, Kind]) -> bool:

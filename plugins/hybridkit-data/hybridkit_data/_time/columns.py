@@ -18,13 +18,15 @@ from hybridkit_data._time.dates import (
     read_stamps,
     refuse_first,
 )
+from hybridkit_data._units import foreign_unit, without_unit
 
 ENDING = (
     r"(?<![a-z])(end|ending|ends|ende|bis|fin|to|he)(?![a-z])"
     r"|end(time|date)|(hour|interval|period|time)end"
 )
+ZONE_NAMES = "tzcd|tz|timezone|zone"
 _PARTS = {
-    "year": "years?|yr|yyyy|jahr|annee|an[on]o?",
+    "year": "years?|yearnu|yr|yyyy|jahr|annee|an[on]o?",
     "month": "months?|monthnu|mo|mon|monat|mois|mes",
     "day": "days?|dy|dayofmonth|tag|jour|dia",
     "doy": "doy|dayofyear|julianday",
@@ -172,7 +174,7 @@ def _hours(source: Source, parts: dict[str, int]) -> Written:
 
 def _marked_summer_time(sheet: Sheet, written: Written) -> Written:
     """Take the hour off rows that a column of zone names, such as EDT, marks as summer time."""
-    for column in sheet.matching("tzcd|tz|timezone|zone")[:1]:
+    for column in sheet.matching(ZONE_NAMES)[:1]:
         names = sheet.cells[:, column]
         summer = np.isin(names, [name for name in set(names) if is_summer_time(name)])
         if summer.any() and written.seconds is not None and not written.local:
@@ -185,7 +187,7 @@ def days_as_rows(sheet: Sheet) -> Sheet:
     if len(sheet.names) < 25:
         return sheet
     times = [n for n, name in enumerate(sheet.names) if re.match(r"\d\d?:\d\d", name)]
-    labels = [sheet.names[n] for n in times]
+    labels = [without_unit(sheet.names[n]) for n in times]
     if not times:
         counted = {
             n: re.fullmatch(r"(?:h|he|hr|hour)?(\d\d?)", key) for n, key in enumerate(sheet.keys)
@@ -201,14 +203,23 @@ def days_as_rows(sheet: Sheet) -> Sheet:
         return sheet
     if len(times) > 24 and not re.match(r"\d\d?:\d\d", sheet.names[times[0]]):
         raise InputError(f"{sheet.file}: name the columns by their time of day, such as 00:30.")
+    # The unit may stand in the names, or in a column of its own.
+    unit = foreign_unit(sheet.names[times[0]])
+    kept = [n for n, cell in enumerate(sheet.cells[0]) if kind_of(cell) is Kind.TEXT]
     columns = (
         np.repeat(sheet.cells[:, dates[0]], len(times)),
         np.tile(np.array(labels, object), len(sheet.cells)),
         sheet.cells[:, times].ravel(),
+        np.repeat(sheet.cells[:, kept], len(times), axis=0),
     )
     return evolve(
         sheet,
-        names=("date", "time", "value"),
+        names=(
+            "date",
+            "time",
+            f"value ({unit})" if unit else "value",
+            *(sheet.names[n] for n in kept),
+        ),
         cells=np.column_stack(columns),
         lines=np.repeat(sheet.lines, len(times)),
     )

@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import re
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -79,7 +80,7 @@ def _parse_stamps(sheet: Sheet, column: int, day_first: bool | None) -> Written:
             refuse_first(sheet, column, np.isnan(offsets), "has no UTC offset, as others do.")
     has_year = True
     if any(dates) or seconds is None:
-        fields = [_fields(date) for date in dates]
+        fields = [_fields(date) for date in (dates if any(times) else _with_centuries(dates))]
         has_year = any(len(one) == 3 for one in fields)
         days = _days(sheet, column, fields, date_codes, day_first)
     local = any(_SUMMER_TIME.fullmatch(time.rpartition(" ")[2]) for time in times)
@@ -168,6 +169,15 @@ def _fields(date: str) -> tuple[int | str, ...]:
         case [first, second], []:
             return first, second
     return ()
+
+
+def _with_centuries(dates: np.ndarray) -> list[str]:
+    """In over twelve rows, each of another month than the last, Jan-23 is a month of 2023."""
+    found = [re.fullmatch(r"([^\W\d]{3,10})[- ](\d\d)", date) for date in dates[:1200]]
+    parts = [one.groups() for one in found if one]
+    if len(parts) < max(len(dates), 13) or any(a[0] == b[0] for a, b in pairwise(parts)):
+        return list(dates)
+    return [f"{month} {_year(year)}" for month, year in parts]
 
 
 def _year(digits: str) -> int:

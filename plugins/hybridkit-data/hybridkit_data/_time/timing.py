@@ -13,11 +13,12 @@ from hybridkit_data._source import Source
 from hybridkit_data._tables.cells import Kind, kind_of
 from hybridkit_data._tables.grid import Integers
 from hybridkit_data._time import summer
-from hybridkit_data._time.columns import ENDING, read_time
+from hybridkit_data._time.columns import ENDING, ZONE_NAMES, read_time
 from hybridkit_data._time.dates import COMMON_YEAR, DAY, LEAP_YEAR, Written, day_number
 
 MONTHLY = 31 * DAY
 """Stands for the step of monthly data, which varies."""
+_UTC = r"(?:utc|gmt)(?![a-z]) *(?:[-+]\d\d?(?::?[0-5]\d)?)?"
 
 
 @define(kw_only=True)
@@ -214,14 +215,25 @@ def _to_standard_time(
         timing.utc_offset_hours = _fixed_zone(setting)
     elif source.utc_offset_hours is not None and "local" not in label.lower():
         timing.utc_offset_hours = source.utc_offset_hours
-    elif named := re.search(
-        r"(?<![a-z])(utc|gmt)(?![a-z])\s*([-+]\d\d?(:\d\d)?)?",
-        label,
-        re.IGNORECASE,
-    ):
-        timing.utc_offset_hours = _fixed_zone(named[0])
+    elif named := re.search(rf"(?:(?<![a-z])|(?<=time)|(?<=stamp)|(?<=date)){_UTC}", label, re.I):
+        timing.utc_offset_hours = _fixed_zone(named[0].strip())
     elif not written.local:
+        # A note that says GMT or UTC+1 may still mean the clock on the wall.
         timing.starts = summer.from_pattern(source, timing.starts, timing.step)
+        if "local" not in label.lower():
+            timing.utc_offset_hours = _fixed_zone(_zone_elsewhere(source))
+
+
+def _zone_elsewhere(source: Source) -> str | None:
+    """A fixed zone that a column repeats in every row, or that a note gives for the stamps."""
+    sheet = source.sheet
+    for column in sheet.matching(ZONE_NAMES):
+        name, *others = {cell.strip() for cell in set(sheet.cells[:, column])}
+        if not others and re.fullmatch(_UTC, name, re.IGNORECASE):
+            return name
+    note = rf"time(?:[ _]?zone|(?: ?stamp)?s?(?: are| is)?(?: given)? in)[ ,:=(]+({_UTC})"
+    found = re.search(note, sheet.heading, re.IGNORECASE)
+    return found[1].strip() if found else None
 
 
 def _to_starts(

@@ -1,4 +1,4 @@
-"""Sets measured irradiance against the sun, which shows up wrong clocks, sites and units."""
+"""Sets the weather against the sun and what is usual, to show up wrong clocks, sites and units."""
 
 import numpy as np
 import pandas as pd
@@ -38,6 +38,32 @@ def check_clock(
                 f"its sunshine comes {abs(late):.1f} hours {'later' if late > 0 else 'earlier'} in "
                 f"the day than the sun does. {_CLOCK_ADVICE}"
             )
+
+
+def check_parts(source: Source, light: dict[str, Array], sun: Sun, step_hours: float) -> None:
+    """GHI = DNI × cos(zenith) + DHI only at the right time, so the excess shows a clock error."""
+    dni = light["dni_w_m2"] * (sun.cosine > 0.2)
+    if step_hours > 1 or np.count_nonzero(dni > 100) * step_hours < 100:
+        return
+    excess = light["ghi_w_m2"] - light["dhi_w_m2"] - dni * sun.cosine
+    per_hour = dni * np.gradient(sun.cosine, step_hours)
+    late = -(excess @ per_hour) / (per_hour @ per_hour)
+    if abs(late) > 0.35:
+        source.warn(
+            f"its GHI, DNI and DHI fit the sun of {abs(late) * 60:.0f} minutes "
+            f"{'earlier' if late > 0 else 'later'} than its stamps say. {_CLOCK_ADVICE}"
+        )
+
+
+def check_wind(source: Source, wind: Array) -> None:
+    """For speeds with no unit, which are often in km/h. Open-Meteo's are unless asked otherwise."""
+    usual = 7 if source.facts["wind_height_m"] < 30 else 10
+    high = wind.mean() > usual or np.quantile(wind, 0.999) > 3.5 * usual
+    if source.format == "Open-Meteo" or (high and source.format == "table"):
+        source.warn(
+            f"the wind states no unit, and is taken as m/s, with a mean of {wind.mean():.1f} m/s. "
+            "If it is in km/h, mph or knots, set `wind_unit`."
+        )
 
 
 def check_amount(source: Source, ghi: Array, sun: Sun, step_hours: float) -> None:

@@ -7,7 +7,9 @@ from hybridkit_data._source import Source
 from hybridkit_data._tables.cells import Kind
 
 _LIGHT = "(solar)?(irradiance|irradiation|radiation|rad|insolation)"
-_HEIGHT = r"(at)?(\d+m?)?"
+_HEIGHT = r"(at)?(\d+(m|ft)?)?"
+_MODEL = "(bestmatch|era5|cerra|ecmwf|gfs|icon|gem|jma|metno|meteofrance|ukmo|satellite).*"
+"""Open-Meteo adds its model's name to that of a column."""
 _NAMES = {
     "ghi": (
         rf"ghi|gh|ghor|globhor|hhm|allskysfcswdwn|swgdn|ssrd|solar|globalstrahlung"
@@ -19,13 +21,14 @@ _NAMES = {
     "beam": r"bhi|gbh|directradiation(instant)?",
     "poa": rf"gi|poa(global)?({_LIGHT})?|gti|globinc|globaltilted({_LIGHT})?(instant)?",
     "temp": (
-        r"(air|ambient|outdoor|drybulb)?temp(eratur[ea]?)?(air|ambient|2m)?|t2m|tdry|tamb|tair|ta"
+        r"(air|ambient|outdoor|drybulb)?temp(eratur[ea]?)?(air|ambient|(at)?\d+m)?|t2m|tdry|tamb|tair|ta"
         r"|tmean|tavg|t|drybulb|lufttemperatur"
     ),
     "wind": (
         rf"(wind(speed|velocity|spd|geschwindigkeit|vel)?|wspd|ws|vent|viento){_HEIGHT}|speed\d+m?"
     ),
 }
+_HINTS = {"temp": r".*temp(?!s$).*|t2m.*|tm(ax|in)", "wind": r"(?!.*dir).*(wind|wspd).*|w10m?"}
 _TILTED_PARTS = "gbi|gdi|gri|irradiancedirect|irradiancediffuse"
 
 
@@ -40,13 +43,15 @@ def find_columns(reader: WeatherFile, source: Source) -> dict[str, list[int]]:
             continue
         found = [
             column
-            for column in sheet.matching(rf"(mean|avg|average)?({pattern})(mean|avg)?")
+            for column in sheet.matching(rf"(mean|avg|average)?({pattern})(mean|avg)?({_MODEL})?")
             if column not in taken and sheet.kind(column) is not Kind.TEXT
         ]
         # Open-Meteo offers each irradiance both as a mean and as an instant.
         found = [column for column in found if "instant" not in sheet.keys[column]] or found
         if role == "wind":
             found = _at_best_height(reader, source, found or sheet.matching("wsc"))
+        if role == "temp":
+            found = [n for n in found if height_in(sheet.names[n]) in (None, 2)] or found[:1]
         if len(found) > 1:
             raise source.error(
                 f"columns {sheet.labels(found)} could each be meant. Choose one with "
@@ -60,6 +65,13 @@ def find_columns(reader: WeatherFile, source: Source) -> dict[str, list[int]]:
             f"none of its columns ({sheet.labels(range(len(sheet.names)))}) is known as weather. "
             "Name them with `ghi_column`, `temp_column` and `wind_column`."
         )
+    for role, hint in _HINTS.items():
+        unused = [n for n in sheet.matching(hint) if sheet.kind(n) is Kind.NUMBER]
+        if unused and role not in chosen and settings[role] is None:
+            source.warn(
+                f"column {sheet.labels(unused)} is not used. To use it, set `{role}_column`, or "
+                'else set that to "".'
+            )
     return chosen
 
 
@@ -83,6 +95,13 @@ def _settle_irradiance(reader: WeatherFile, source: Source, chosen: dict[str, li
     if reader.ghi_column == "" and reader.dni_column is None and reader.dhi_column is None:
         for role in ("dni", "dhi"):
             chosen.pop(role, None)
+    if (
+        beam
+        and "ghi" in chosen
+        and not {"dni", "dhi"} & chosen.keys()
+        and reader.dhi_column is None
+    ):
+        chosen["beam"] = beam
     flat = reader.tilt_deg == 0 or (isinstance(source.plane, tuple) and source.plane[0] == 0)
     if "poa" in chosen and flat:
         chosen["ghi"] = chosen.pop("poa")
@@ -91,6 +110,8 @@ def _settle_irradiance(reader: WeatherFile, source: Source, chosen: dict[str, li
 
 
 def height_in(name: str) -> float | None:
+    if feet := re.search(r"(\d+(?:\.\d+)?) ?(?:ft|feet)(?![a-z/])", name, re.IGNORECASE):
+        return round(float(feet[1]) * 0.3048, 2) or None
     found = re.search(r"(\d+(?:\.\d+)?) ?m(?![a-z/])|(?:ws|wind|speed)[ _]?(\d+)$", name, re.I)
     return (float(found[1] or found[2]) or None) if found else None
 

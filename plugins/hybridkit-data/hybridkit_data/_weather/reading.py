@@ -11,12 +11,12 @@ from hybridkit_data._synthesis.year import steps_of
 from hybridkit_data._time.dates import DAY
 from hybridkit_data._time.regular import Steps, locate, regular_steps
 from hybridkit_data._time.timing import find_timing
-from hybridkit_data._units import IRRADIANCE, SPEED, TEMPERATURE
+from hybridkit_data._units import IRRADIANCE, SPEED, TEMPERATURE, unknown_ratio
 from hybridkit_data._weather import checks
 from hybridkit_data._weather.columns import find_columns, height_in
 from hybridkit_data._weather.sun import Sun, components, sun_at
 
-_LIGHT = ("ghi", "dni", "dhi", "poa")
+_LIGHT = ("ghi", "dni", "dhi", "beam", "poa")
 # The column, its units, the setting that names one, the usual one, and the values that can occur.
 _QUANTITIES = {
     **{role: (f"{role}_w_m2", IRRADIANCE, "irradiance_unit", "wm2", -50, 1800) for role in _LIGHT},
@@ -35,7 +35,9 @@ def read_weather(reader: WeatherFile, source: Source, site: Place) -> TimeSeries
     if coarse and "poa" in chosen:
         raise source.error("hours cannot be made from means of tilted irradiance. Give GHI.")
     if coarse and "ghi" in chosen:
-        chosen = {role: found for role, found in chosen.items() if role not in ("dni", "dhi")}
+        chosen = {
+            role: found for role, found in chosen.items() if role not in ("dni", "dhi", "beam")
+        }
     values = {role: _measured(reader, steps, role, columns) for role, columns in chosen.items()}
     for role in [role for role in values if np.isnan(values[role]).all()]:
         if len(values) > 1 and role not in ("ghi", "poa"):
@@ -72,6 +74,10 @@ def read_weather(reader: WeatherFile, source: Source, site: Place) -> TimeSeries
                 0
             )
         columns[_QUANTITIES[role][0]] = steps.filled(found, chosen[role][0], reader.max_gap_hours)
+    if "beam_w_m2" in columns:
+        columns["dhi_w_m2"] = (columns["ghi_w_m2"] - columns.pop("beam_w_m2")).clip(0)
+    if "wind_m_s" in source.facts.get("assumed_units", ()) and "wind_m_s" in columns:
+        checks.check_wind(source, columns["wind_m_s"])
     if coarse:
         if sun is not None and "ghi_w_m2" not in columns:
             raise source.error("hours can be made only from global irradiance. Set `ghi_column`.")
@@ -108,6 +114,11 @@ def _measured(reader: WeatherFile, steps: Steps, role: str, columns: list[int]) 
                 f"column {source.sheet.label(column)} states no unit. Set `irradiance_unit`, for "
                 'example to "kWh/m2/day".'
             )
+        if unit is None and (other := unknown_ratio(source.sheet.label(column))):
+            raise source.error(
+                f"column {source.sheet.label(column)} is in {other}, which is no unit known here. "
+                f"Convert it to {units[usual].name}, or set `{setting}`."
+            )
         source.note_unit(name, column, unit or units[usual], assumed=unit is None)
         total += (unit or units[usual]).convert(values, steps.hours)
     return steps.within(total, columns[0], low, high, units[usual].name, setting)
@@ -130,7 +141,10 @@ def _checked_light(
     if derived := [name for name in light if name not in columns]:
         source.facts["derived"] = derived
     shining = light["ghi_w_m2"] if flat else columns["poa_w_m2"]
+    doubts = len(source.doubts)
     checks.check_clock(source, shining, sun, steps.index, steps.step / 3600, flat=flat)
+    if flat and not derived and len(source.doubts) == doubts:
+        checks.check_parts(source, light, sun, steps.step / 3600)
     return light
 
 
