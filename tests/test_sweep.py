@@ -2,6 +2,7 @@
 
 import csv
 import json
+import tomllib
 from importlib import metadata
 from pathlib import Path
 
@@ -277,3 +278,29 @@ def test_variants_leave_no_files_behind_in_their_study(study):
     loaded.replace({"load.file": "other.csv"})
     hk.sweep(loaded, {"load.file": ["other.csv"]}, workers=1)
     assert list(loaded._files.contents) == ["load.csv"]
+
+
+SET = tomllib.loads(STUDY)["components"]["diesel"]
+
+
+@pytest.mark.parametrize(
+    ("table", "kw"), [(SET | {"rated_kw": 20}, 20), (SET | {"rated_kw": {"choices": [1, 2]}}, 10)]
+)
+def test_a_size_in_a_whole_table_replaces_the_held_one_but_a_range_does_not(study, table, kw):
+    cases = hk.sweep(study, {"components.diesel": [table]}, design="base", workers=1)
+    assert cases["npc"].tolist() == pytest.approx([npc(kw, 10, 1)])
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "kw"),
+    [
+        ("diesel.count", 4, 4 * 10 + 3 * 7),  # The second row has a count of its own.
+        ("diesel.rated_kw", 50, 2 * 50 + 3 * 50),
+        ("diesel.catalogue", [{"name": "a", "rated_kw": 30}, {"name": "b"}], 2 * 30 + 3 * 7),
+    ],
+)
+def test_a_case_sets_sizes_in_a_catalogue_whose_design_is_held(study, key, value, kw):
+    rows = hk.load(study, {"diesel.catalogue": [{"name": "a"}, {"name": "b", "count": 1}]})
+    held = {"diesel-a": {"rated_kw": 10, "count": 2}, "diesel-b": {"rated_kw": 7, "count": 3}}
+    cases = hk.sweep(rows, {key: [value]}, design=held, workers=1)
+    assert cases["npc"].tolist() == pytest.approx([npc(kw, 10, 1)])

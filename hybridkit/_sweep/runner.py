@@ -17,8 +17,9 @@ from hybridkit._files import Files
 from hybridkit._quiet import unheard
 from hybridkit._sizing.study import Study
 from hybridkit._study.source import overridden
-from hybridkit._study.variants import Overrides, lies_in
+from hybridkit._study.variants import Overrides
 from hybridkit._sweep import identity
+from hybridkit._sweep.held import keys_set
 from hybridkit._sweep.identity import OnlyHere, Software
 from hybridkit._sweep.local import Local
 from hybridkit._sweep.shipped import plugin_files
@@ -131,8 +132,9 @@ class Runner:
         self, cases: Iterable[_Case], design: Design, sent: dict[int, _Case], hear: Listener
     ) -> Iterator[Task]:
         for case in cases:
+            own = [] if design is None else keys_set(case.settings)
             try:
-                inputs = overridden(self._tables, case.settings), _without(design, case.settings)
+                inputs = overridden(self._tables, case.settings), design, own
             except InputError as error:
                 hear(Finished(number=case.number, reason=str(error), bad_input=True))
                 continue
@@ -188,14 +190,6 @@ class Runner:
         if self._store and case.key:
             self._store.put(case.key, case.hashes, answer.document)
         return Finished(number=case.number, document=answer.document, key=case.key)
-
-
-def _without(design: Design, overrides: Overrides) -> dict[str, Any] | None:
-    """The design, less what the case sets itself."""
-    if design is None:
-        return None
-    own = [key for key, value in overrides.items() if not isinstance(value, Mapping)]
-    return {name: v for name, v in design.items() if not any(lies_in(name, key) for key in own)}
 
 
 def _refuse_unlike(who: str, unlike: list[str]) -> None:

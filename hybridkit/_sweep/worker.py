@@ -2,7 +2,7 @@
 
 import pickle
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -13,6 +13,7 @@ from hybridkit._files import Files
 from hybridkit._quiet import unheard
 from hybridkit._sizing.study import Study
 from hybridkit._study.source import flattened
+from hybridkit._sweep.held import still_held
 from hybridkit._sweep.identity import Software, differences
 from hybridkit._sweep.shipped import PluginFile, hosting
 
@@ -24,7 +25,7 @@ _LOADING = threading.Lock()
 class Task:
     number: int
     inputs: Any
-    """The study's tables and the design to hold. Pickled, if they are to travel."""
+    """The tables, the design to hold and the keys that the case sets. Pickled, if they travel."""
     contents: Mapping[str, bytes]
     refusals: Mapping[str, str]
     """Why each file that could not be read was not."""
@@ -95,8 +96,12 @@ def _run(task: Task) -> Answer:
         return _answer(task, *pickle.loads(task.inputs))
 
 
-def _answer(task: Task, tables: Mapping[str, Any], design: Mapping[str, Any] | None) -> Answer:
+def _answer(
+    task: Task, tables: Mapping[str, Any], design: Mapping[str, Any] | None, own: Sequence[str]
+) -> Answer:
     study = Study._open(tables, _SentFiles(task), "")
+    if design is not None:
+        design = still_held(design, own, study._assembly)
     document = {k: v for k, v in study._case(design, task.threads).items() if k not in _BULKY}
     if document["search"] and document["search"]["interrupted"]:
         raise KeyboardInterrupt
