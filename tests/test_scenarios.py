@@ -201,3 +201,20 @@ def test_a_design_cannot_overrule_the_scenarios(load):
 def test_no_bounds_are_taken_from_one_scenario(load):
     with pytest.raises(hk.InputError, match="scenarios"):
         load({"search.optimizer": "milp"}, cases=CASES).optimize()
+
+
+def test_the_mean_cash_flow_keeps_a_cost_that_only_some_scenarios_have(load):
+    cases = [{"weight": 3}, {"weight": 1, "load.unmet_price_per_kwh": 2}]
+    base = {"economics.base_case": {"diesel.rated_kw": 8}}
+    document = load(base, cases=cases).simulate({"diesel.rated_kw": 5}).document
+    for figures, kw in ((document, 5), (document["base_case"], 8)):
+        fines = 0.25 * 2 * (10 - kw) * 8760
+        years = figures["details"]["npc"]["discounted_cash_flow"]
+        assert years[1]["unmet"] == pytest.approx(fines)
+        assert sum(sum(y.values()) for y in years) == pytest.approx(npc(kw, kw, 1) + 10 * fines)
+
+
+def test_a_design_cannot_undo_what_scenarios_set_for_a_whole_catalogue(load):
+    study = load({"diesel.catalogue": [{"name": "a"}]}, vary={"diesel.fuel_price": [1, 2]})
+    with pytest.raises(hk.InputError, match=r"cannot set diesel-a\.fuel_price"):
+        study.simulate({"diesel-a.rated_kw": 10, "diesel-a.fuel_price": 5})

@@ -18,7 +18,7 @@ from hybridkit._study.assembly import Assembly
 from hybridkit._study.builder import Builder, as_table
 from hybridkit._study.designs import described
 from hybridkit._study.source import flattened, overridden
-from hybridkit._study.variants import dotted, lies_in
+from hybridkit._study.variants import dotted, full_key
 
 if TYPE_CHECKING:
     from hybridkit._sizing.study import Study
@@ -113,9 +113,10 @@ class Ensemble:
         return sign * statistics.quantile(sign * values, self.weights, share)
 
     def check_keys(self, design: Iterable[str]) -> None:
-        uncertain = {key for scenario in self.scenarios for key in scenario.overrides}
+        uncertain = {full_key(key) for scenario in self.scenarios for key in scenario.overrides}
         for key in design:
-            if any(lies_in(key, other) and lies_in(other, key) for other in uncertain):
+            name, _, rest = key.partition(".")
+            if full_key(f"{self._families.get(name, name)}.{rest}") in uncertain:
                 raise InputError(f"a design cannot set {key}, as the scenarios do.")
 
     def _share(self) -> float:

@@ -1,10 +1,11 @@
 """What a result says of one design under scenarios."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from hybridkit._data import Array
 from hybridkit._engine.choice import Engine
 from hybridkit._errors import located, warn
 from hybridkit._quiet import unheard
@@ -33,6 +34,10 @@ def over_scenarios(
     means = {"years": [], "base_case": None} | statistics.mean_of_figures(rest, weights)
     for key in _ADDITIVE:
         means[key] = statistics.mean_of_figures([one[key] for one in each], weights, absent=0.0)
+    _add_up_cost_details(means, each, weights, means["costs"])
+    if means["base_case"]:
+        bases = [one["base_case"] for one in each]
+        _add_up_cost_details(means["base_case"], bases, weights, means["costs"])
 
     def values(name: str) -> Any:
         return np.array([outcome.metric(name) for outcome in outcomes])
@@ -107,6 +112,15 @@ def compared(ensemble: Ensemble, searched: Searched, threads: int | None) -> dic
         },
         "price_of_robustness": None if plain.status == "infeasible" else price,
     }
+
+
+def _add_up_cost_details(
+    means: dict[str, Any], each: Sequence[Any], weights: Array, cost_models: Iterable[str]
+) -> None:
+    """A kind of cost that a scenario lacks is zero there, so that a cash flow still adds up."""
+    for name in means["details"].keys() & cost_models:
+        details = [one["details"][name] for one in each]
+        means["details"][name] = statistics.mean_of_figures(details, weights, absent=0.0)
 
 
 def _limit(goal: Goal, value: float) -> dict[str, Any]:
