@@ -13,9 +13,11 @@ from hybridkit_objectives import _floors as floors
 from hybridkit_objectives._cost_models import NetPresentCost
 
 
-def _discounted(outcome: hk.Outcome, by_year: Sequence[Value]) -> Value:
+def _discounted(outcome: hk.Outcome, by_year: Sequence[Value], kind: str = "") -> Value:
+    """Given a kind of cost, the amounts escalate like it."""
     economics = outcome.economics
-    return finance.present(by_year, finance.factors(economics.years, economics.discount_rate))
+    rise = economics.escalation_per_year.get(kind, 0.0)
+    return finance.present(by_year, finance.factors(economics.years, economics.discount_rate, rise))
 
 
 def _load_kwh(outcome: hk.Outcome) -> Value:
@@ -66,7 +68,9 @@ class CostOfEnergyDemanded(hk.Metric):
 class BreakEvenDistance(hk.Metric):
     """The length of line beyond which this system costs less than buying its energy from the grid.
 
-    It is negative if the system is cheaper even with the grid at the door.
+    It is negative if the system is cheaper even with the grid at the door. Both sides serve the
+    same energy, so a price on unmet energy counts on neither. The grid's price escalates as
+    `energy`, and the line's upkeep as `upkeep`.
     """
 
     unit: ClassVar[str] = "km"
@@ -77,5 +81,11 @@ class BreakEvenDistance(hk.Metric):
     om_per_km: float = parameter("Upkeep of the line each year", default=0.0, minimum=0)
 
     def value(self, outcome: hk.Outcome) -> Value:
-        line = self.capital_per_km + _discounted(outcome, [self.om_per_km])
-        return (outcome.metric("npc") - self.price_per_kwh * _served_kwh(outcome)) / line
+        line = self.capital_per_km + _discounted(outcome, [self.om_per_km], "upkeep")
+        served = [year.energy["load_kwh"] - year.energy["unmet_kwh"] for year in outcome.years]
+        fines = [
+            sum(account.bills.get("unmet", 0.0) for account in year.accounts.values())
+            for year in outcome.years
+        ]
+        system = outcome.metric("npc") - _discounted(outcome, fines, "unmet")
+        return (system - self.price_per_kwh * _discounted(outcome, served, "energy")) / line

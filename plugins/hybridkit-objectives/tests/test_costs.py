@@ -127,3 +127,19 @@ def test_fuzzy_grades():
     assert result.metrics["fuzzy"] == pytest.approx(
         0.5 * 0.25 + 0.25 * 0.4 + 0.1 * 0.25 + 0.25 * 0.3
     )
+
+
+@pytest.mark.parametrize("fine", [0, 5])
+def test_break_even_compares_like_with_like(fine):
+    """Of 3 kW, 2 are served at 0.1, for two years. The line's upkeep rises by half."""
+    kw = pd.Series(3.0, pd.date_range("2021-01-01", periods=2, freq="h"))
+    line = {"capital_per_km": 1000, "om_per_km": 100, "price_per_kwh": 0.04}
+    result = hk.Study(
+        load={"data": kw, "unmet_price_per_kwh": fine},
+        components={"x": Engine()},
+        dispatch=Follow(),
+        economics={"years": 2, "discount_rate": 0, "escalation_per_year": {"upkeep": 0.5}},
+        metrics={"grid_break_even_km": line},
+    ).simulate()
+    saved = (0.1 - 0.04) * 2 * 8760 * 2
+    assert result.metrics["grid_break_even_km"] == pytest.approx(saved / (1000 + 100 + 150))
