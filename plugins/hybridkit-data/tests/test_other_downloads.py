@@ -88,7 +88,7 @@ def test_a_capacity_with_an_exponent(read):
 
 def test_open_meteo_with_a_model_and_a_wider_table_of_days(read):
     text = OPEN_METEO + "time,shortwave_radiation_era5 (W/m²),direct_radiation_era5 (W/m²)\n"
-    text += rows("{t:%Y-%m-%dT%H:%M},800,650") + "\ntime,a,b,c,d\n2023-06-01,1,2,3,4\n"
+    text += rows("{t:%Y-%m-%dT%H:%M},800,650") + ",,,,\ntime,a,b,c,d\n2023-06-01,1,2,3,4\n"
     weather = read("weather", text)
     assert first_hour(weather) == 10
     np.testing.assert_allclose(weather.frame[["ghi_w_m2", "dhi_w_m2"]], [[800, 150]] * 3)

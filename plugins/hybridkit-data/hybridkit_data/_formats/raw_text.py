@@ -53,7 +53,7 @@ def one_table(text: str) -> str:
         return f"#{text}"  # its first row, of the site, can look like data
     if "utc_offset_seconds" in first:
         # Open-Meteo has a table for each step that was asked for, of which the finest is longest.
-        site, *tables = re.split(r"(?<=\n\n)(?=(?:location_id,)?time,)", text)
+        site, *tables = re.split(r"(?<=\n)(?=(?:location_id.)?time[,;\t])", text)
         if len(tables) > 1:
             heights = [table.count("\n") for table in tables]
             longest = heights.index(max(heights))
