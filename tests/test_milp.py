@@ -89,6 +89,16 @@ def test_prices_and_exports_by_hand():
     assert programme(result)["objective"] == pytest.approx(1400 - 1400 + 43_800 * (1 - 0.2))
 
 
+@pytest.mark.parametrize(("line", "count", "cost"), [(1000, 1, 1000 + 250), (5000, 0, 3750)])
+def test_a_grid_with_no_limit_may_be_left_out(line, count, cost):
+    """It is down by day, for which a 25 kWh store is cheaper than sun. It gives 35 kW at night."""
+    grid = {"model": "grid", "import_price_per_kwh": 0.1, "outage": series([1, 0])}
+    grid |= {"count": lattice(1, 2), "cost": {"per": "unit", "capital": line}}
+    result = solved({"sun": sun(FREE), "store": store(FREE), "grid": grid})
+    assert programme(result)["design"]["grid.count"] == count
+    assert result.search["lower_bound"] == pytest.approx(cost, rel=1e-6)
+
+
 def test_whole_counts_are_not_the_relaxed_ones_rounded():
     big, small = sun(30, count=lattice(3, 4)), sun(7, count=lattice(6, 7))
     big["cost"] = {"per": "kw", "capital": 90}
@@ -106,6 +116,33 @@ def test_units_do_not_change_the_bound(money, power):
     result = solved(parts, load_kw=(10 * power, 10 * power), minimize="lce")
     per_kwh = (1000 + 43_800 * 10 * 0.35) / 876_000
     assert result.search["lower_bound"] == pytest.approx(per_kwh * money, rel=1e-6)
+
+
+@pytest.mark.parametrize("widest", [1e3, math.inf])
+def test_a_price_that_dwarfs_the_others_does_not_raise_the_bound(widest, monkeypatch):
+    """However money is scaled for the solver, and so even if it overlooks the price of fuel."""
+    monkeypatch.setattr("hybridkit_milp._benders._WIDEST", widest)
+    life = {"lifetime_years": 10}
+    parts = {
+        "store": store(lattice(20, 3), cost={"per": "kwh", "capital": 1e4, **life}),
+        "dear": diesel(20, fuel_price=2),
+        "set": diesel(20),
+        "sun": sun(lattice(20, 3), cost={"per": "kw", "capital": 100, **life}),
+    }
+    load = {"data": series([10, 10]), "unmet_price_per_kwh": 1e9}
+    result = solved(parts, {"load": load}, minimize="npc")
+    by_hand = 10 * 100 + 43_800 * 10 * 0.35  # Sun by day, and the set as at full load by night.
+    assert result.search["lower_bound"] <= by_hand
+    assert widest == math.inf or result.search["lower_bound"] == pytest.approx(by_hand, rel=1e-3)
+
+
+@pytest.mark.parametrize("price", [1e8, 1e12])
+def test_a_vast_price_on_unmet_energy_acts_like_a_limit(price):
+    cost = {"lifetime_years": 10}
+    parts = {name: part | {"cost": part["cost"] | cost} for name, part in BY_HAND.items()}
+    load = {"data": series([10, 10]), "unmet_price_per_kwh": price}
+    result = solved(parts, {"load": load, "search.subject_to": None}, minimize="npc")
+    assert 0.999 * 3750 < result.search["lower_bound"] <= 3750
 
 
 def test_the_design_is_repaired_where_foresight_flatters_it():

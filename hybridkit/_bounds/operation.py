@@ -1,6 +1,6 @@
 """The columns of a programme that say how a system is run in each step, with perfect foresight."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from typing import Any
 
@@ -42,11 +42,29 @@ def amounts(sized: Sized) -> dict[str, Term]:
     return {key: sized.amount([has[key] for has in each]) for key in each[0]}
 
 
+def most_useful_kw(books: Books, parts: Iterable[tuple[Sized, Mapping[str, Term]]]) -> float:
+    """More than the loads and all components can take in a step, whatever is built."""
+    site, demand = books.system.site, books.system.demand
+    load = site.load_kw.max() + (demand.deferrable.max_kw if demand.deferrable else 0.0)
+    most = load * books.growth.max() / demand.inverter_efficiency + demand.self_consumption_kw
+    across = 1.0
+    for sized, has in parts:
+        if isinstance(sized.part.model, Storage):
+            efficiency = min(built.form.charge_efficiency for built in sized.built)
+            filling = has["usable"][1] / (efficiency * site.step_hours)
+            most += min([filling, *(scale for _, scale in within("charge", has).values())])
+        elif isinstance(sized.part.model, Dispatchable):
+            most += has["absorb"][1]
+        elif isinstance(sized.part.model, Link):
+            across = min(b.form.to_ac_efficiency * b.form.to_dc_efficiency for b in sized.built)
+    return float(most / across)
+
+
 class Operation:
     """Where a searched setting changes an efficiency or a price, the best value stands for all."""
 
-    def __init__(self, matrix: Matrix, books: Books) -> None:
-        self.matrix, self.books = matrix, books
+    def __init__(self, matrix: Matrix, books: Books, useful_kw: float) -> None:
+        self.matrix, self.books, self.useful_kw = matrix, books, useful_kw
         site = books.system.site
         self.steps, self.hours = len(site.times), site.step_hours
         self.supply: dict[str, list[Term]] = {"ac": [], "dc": []}
@@ -126,14 +144,29 @@ class Operation:
 
     def _source(self, sized: Sized, has: Mapping[str, Term], supply: list[Term]) -> None:
         available = _best(sized, "available")
-        given = self._limited([has["give"]], available)
+        bills = _cheapest(sized, "bills_per_kwh")
         totals = _cheapest(sized, "totals_per_kwh") | {"output_kwh": 1.0}
-        self.flows.append(Flow(sized, given, _cheapest(sized, "bills_per_kwh"), totals))
+        column, scale = has["give"]
+        if all(np.min(rate) >= 0 for rate in (*bills.values(), *totals.values())):
+            scale *= self._share_of_use(sized, available)
+        given = self._limited([(column, scale)], available)
+        self.flows.append(Flow(sized, given, bills, totals))
         supply.append((given, 1.0))
         if has["absorb"][1]:
             taken = self._limited([has["absorb"]], available)
             self.flows.append(Flow(sized, taken, _cheapest(sized, "bills_per_absorbed_kwh"), {}))
             supply.append((taken, -1.0))
+
+    def _share_of_use(self, sized: Sized, available: Value) -> float:
+        """Scales a source down until the smallest that is built can just give all that is of use.
+
+        One with no limit would else swamp the solver's tolerances, if it may also be left out.
+        """
+        axes = sized.part.axes()
+        limits = np.hstack([variant.over(axes).capacities["give"] for variant in sized.variants])
+        shares = np.atleast_1d(available)
+        least = limits[limits > 0].min(initial=np.inf) * shares[shares > 0].min(initial=1.0)
+        return min(float(self.useful_kw / least), 1.0)
 
 
 def _best(sized: Sized, name: str) -> Value:

@@ -8,7 +8,7 @@ from hybridkit._blame import introduce
 from hybridkit._bounds.declared import declares
 from hybridkit._bounds.least import Accounts, Books
 from hybridkit._bounds.matrix import Matrix, Term
-from hybridkit._bounds.operation import Flow, Operation, amounts
+from hybridkit._bounds.operation import Flow, Operation, amounts, most_useful_kw
 from hybridkit._bounds.parts import Part
 from hybridkit._bounds.sizing import Sized
 from hybridkit._contracts.components import Generator, Link
@@ -68,8 +68,9 @@ class Writer:
         return self.matrix.programme(self.terms[0], offset, sizing, limits, caveat)
 
     def _run_each_step(self) -> str | None:
-        operation, per_year = Operation(self.matrix, self.books), self.books.per_year
-        for sized, has in zip(self.sized, self.amounts, strict=True):
+        parts, per_year = list(zip(self.sized, self.amounts, strict=True)), self.books.per_year
+        operation = Operation(self.matrix, self.books, most_useful_kw(self.books, parts))
+        for sized, has in parts:
             operation.add(sized, has)
         operation.balance()
         for flow in operation.flows:

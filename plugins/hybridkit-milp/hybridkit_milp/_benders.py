@@ -5,6 +5,7 @@ under the running cost of all sizes. A small master programme finds the sizes th
 the planes so far, and its optimum is at every stage a lower bound.
 """
 
+import contextlib
 import math
 from collections.abc import Callable
 
@@ -21,6 +22,11 @@ _BREACH = 1e-6
 _FIRST_PRICE = 100.0
 _PRICE_RISES = 5
 _MOST_ROUNDS = 2000
+_WIDEST = 1e3
+_STEEPEST = 1e4
+"""Of a plane, over the money at stake. On steeper ones, HiGHS misjudges the master programme."""
+_ROUNDING = 1e-14
+"""A steep plane is a small difference of large numbers, so it is lowered by this share of them."""
 
 
 @define(eq=False)
@@ -33,6 +39,19 @@ class Solution:
     bound: float = -math.inf
     """Infinite if nothing is feasible."""
     solved: bool = False
+
+
+@define(eq=False)
+class _Plane:
+    """The running cost at some sizes."""
+
+    running: float
+    """That of the dispatch that was found."""
+    least: float
+    """That which none can beat."""
+    slope: Array
+    breach: float
+    """How far the limits are broken."""
 
 
 class _Dispatch:
@@ -72,12 +91,14 @@ class _Dispatch:
         )
         self.model.add_rows(entries, p.row_lower[self.kept], p.row_upper[self.kept])
         self.moving = np.union1d(np.arange(sizing), self.capped)
+        self.entries = (number[rows[inside]], columns[inside], values[inside])
+        self.cost, self.limits, self.price = cost[: len(p.cost)], number[limits], 0.0
 
     def set_price(self, price: float) -> None:
+        self.price = price
         self.model.set_costs(self.breaches, np.full(len(self.breaches), price))
 
-    def plane(self, x: Array, seconds: float) -> tuple[float, Array, float]:
-        """The running cost at these sizes, its slope, and how far the limits are broken."""
+    def plane(self, x: Array, seconds: float) -> _Plane:
         p, (rows, columns, values) = self.programme, self.sizing_entries
         used = np.bincount(rows, values * x[columns], minlength=len(p.row_lower))
         room = (p.row_upper - used)[self.caps] / self.cap_slopes
@@ -86,18 +107,33 @@ class _Dispatch:
         binding = np.flatnonzero(room <= upper[self.capped])
         binding = binding[np.unique(self.capped[binding], return_index=True)[1]]
         lower[: p.sizing] = upper[: p.sizing] = x
-        moving = self.moving
-        self.model.set_columns(moving, lower[moving], np.maximum(upper, lower)[moving])
+        moving, upper = self.moving, np.maximum(upper, lower)
+        self.model.set_columns(moving, lower[moving], upper[moving])
         found = self.model.solve(seconds)
         if found is None:
             raise hk.InputError("HiGHS found no dispatch. Narrow the ranges, or change the units.")
+        least, reduced = self._certified(found.row_duals, lower, upper)
         duals = np.zeros(len(used))
-        worth = np.minimum(found.column_duals[self.capped[binding]], 0.0)
+        worth = np.minimum(reduced[self.capped[binding]], 0.0)
         duals[self.caps[binding]] = worth / self.cap_slopes[binding]
-        slope = found.column_duals[: p.sizing] - np.bincount(
-            columns, values * duals[rows], p.sizing
-        )
-        return found.value * self.unit, slope * self.unit, float(found.x[self.breaches].sum())
+        slope = reduced[: p.sizing] - np.bincount(columns, values * duals[rows], p.sizing)
+        breach = float(found.x[self.breaches].sum())
+        return _Plane(found.value * self.unit, least * self.unit, slope * self.unit, breach)
+
+    def _certified(self, duals: Array, lower: Array, upper: Array) -> tuple[float, Array]:
+        """The bound that these row duals prove, and the columns' reduced costs.
+
+        The solver's own optimum may be too high, as it overlooks costs below its tolerance.
+        """
+        p, (rows, columns, values) = self.programme, self.entries
+        sides = np.where(duals > 0, p.row_lower[self.kept], p.row_upper[self.kept])
+        duals, sides = (np.where(np.isfinite(sides), each, 0.0) for each in (duals, sides))
+        duals[self.limits] = np.maximum(duals[self.limits], -self.price)
+        reduced = self.cost - np.bincount(columns, values * duals[rows], len(self.cost))
+        ends = np.where(reduced > 0, lower, upper)
+        ends = np.where(np.isfinite(ends), ends, 0.0)
+        # Not by @, which for vectors this long wakes threads that then spin beside the solver.
+        return float((duals * sides).sum() + (reduced * ends).sum()), reduced
 
 
 class Benders:
@@ -111,9 +147,14 @@ class Benders:
         self.price = _FIRST_PRICE
         self.dispatch.set_price(self.price)
         middle = (self.lower + self.upper) / 2
-        running, slope, _ = self.dispatch.plane(middle, seconds_left())
-        self.scale = (float(np.abs(self.cost).max()) or abs(running) or self.dispatch.unit) / 1e4
+        first = self.dispatch.plane(middle, seconds_left())
+        dearest = float(np.abs(self.cost).max())
+        self.scale = (dearest or abs(first.running) or self.dispatch.unit) / 1e4
         """The master counts money in this unit, so that its tolerances are small beside the gap."""
+        self.stake = self.scale * 1e4
+        earning = np.flatnonzero(p.cost[sizing:] < 0) + sizing
+        self.floor = float((p.cost[earning] * p.upper[earning]).sum())
+        """No running cost is lower."""
         self.master = Model(
             np.append(self.cost / self.scale, 1.0),
             np.append(self.lower, -np.inf),
@@ -123,31 +164,35 @@ class Benders:
         entries = ((np.cumsum(own) - 1)[rows[own[rows]]], columns[own[rows]], values[own[rows]])
         self.master.add_rows(entries, p.row_lower[own], p.row_upper[own])
         self.rounds = 0
-        self._add_plane(middle, running, slope)
+        self._add_plane(middle, first)
 
     def solve(self, solution: Solution, whole: bool) -> None:
         """Improve `solution` until it is solved, or until the time is up."""
         if whole:
             self.master.set_whole(np.flatnonzero(self.programme.integer))
-        for _ in range(_PRICE_RISES):
-            self.dispatch.set_price(self.price)
-            if self._converge(solution, whole):
-                return
-            self.price *= 30
+        with contextlib.suppress(hk.InputError):  # High prices can be too much for HiGHS.
+            for _ in range(_PRICE_RISES):
+                self.dispatch.set_price(self.price)
+                if self._converge(solution, whole):
+                    return
+                self.price *= 30
         self._solve_undivided(solution, whole)
 
     def _converge(self, solution: Solution, whole: bool) -> bool:
         """False if the best sizes prefer to pay for a breach of the limits."""
         solution.value, breach, stalled = math.inf, 0.0, False
-        tried = set()
+        tried: set[bytes] = set()
         while self.rounds < _MOST_ROUNDS:
             found = self.master.solve(self.seconds_left())
-            if found is None:
-                solution.x, solution.bound, solution.solved = None, math.inf, True
+            if found is None:  # Planes rule out no sizes, so the verdict must not rest on them.
+                self._solve_undivided(solution, whole)
                 return True
             bound = found.bound * self.scale + self.programme.offset
             stalled = bound <= solution.bound + TOLERANCE * abs(bound)
             solution.bound = max(solution.bound, bound)
+            if found.bound * self.scale > 10 * self.stake:
+                self.stake = found.bound * self.scale
+                tried.clear()
             x = np.clip(found.x[:-1], self.lower, self.upper)
             gap = solution.value - bound
             if (
@@ -170,13 +215,17 @@ class Benders:
         return breach * self.price * self.dispatch.unit if breach > _BREACH else 0.0
 
     def _cut(self, x: Array) -> tuple[float, float]:
-        running, slope, breach = self.dispatch.plane(x, self.seconds_left())
-        self._add_plane(x, running, slope)
-        return float(self.cost @ x) + running + self.programme.offset, breach
+        plane = self.dispatch.plane(x, self.seconds_left())
+        self._add_plane(x, plane)
+        return float(self.cost @ x) + plane.running + self.programme.offset, plane.breach
 
-    def _add_plane(self, x: Array, running: float, slope: Array) -> None:
-        row = np.append(-slope / self.scale, 1.0)
-        least = np.array([(running - slope @ x) / self.scale])
+    def _add_plane(self, x: Array, plane: _Plane) -> None:
+        """A steep one is mixed with the level floor, which leaves it under the running cost."""
+        rise = float(np.abs(plane.slope) @ np.abs(self.upper))
+        share = min(1.0, _STEEPEST * self.stake / (float(np.abs(plane.slope).max()) or self.stake))
+        height = plane.least - plane.slope @ x - _ROUNDING * (abs(plane.least) + rise)
+        row = np.append(-share * plane.slope / self.scale, 1.0)
+        least = np.array([(share * height + (1 - share) * self.floor) / self.scale])
         self.master.add_rows((np.zeros(len(row)), np.arange(len(row)), row), least, least + np.inf)
         self.rounds += 1
 
@@ -199,6 +248,12 @@ def solve_at_once(programme: hk.Programme, whole: bool, seconds: float) -> Solut
 
 
 def _unit_of_money(programme: hk.Programme) -> float:
-    """The dearest kW of a step or, if running is free, a small part of the dearest component."""
+    """The dearest kW of a step or, if running is free, a small part of the dearest component.
+
+    A price that dwarfs the usual ones does not count, or they would be lost in the tolerances.
+    """
     cost = np.abs(programme.cost)
-    return float(cost[programme.sizing :].max(initial=0.0) or cost.max() / 1e6 or 1.0)
+    running = cost[programme.sizing :]
+    if not running.any():
+        return float(cost.max() / 1e6 or 1.0)
+    return float(min(running.max(), _WIDEST * np.quantile(running[running > 0], 0.1)))

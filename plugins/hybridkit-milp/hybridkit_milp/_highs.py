@@ -27,7 +27,7 @@ class Optimum:
     value: float
     bound: float
     """Below `value` only by the gap that is left among whole numbers."""
-    column_duals: Array
+    row_duals: Array
 
 
 class Model:
@@ -54,7 +54,8 @@ class Model:
         )
         if status.name == "kError":
             raise hk.InputError(
-                "the programme's numbers are too large for HiGHS. Narrow the ranges."
+                "the programme's numbers are too large for HiGHS. Narrow the ranges, or lower a "
+                "price that dwarfs the others."
             )
 
     def set_costs(self, columns: Any, cost: Array) -> None:
@@ -87,7 +88,7 @@ class Model:
                     x=np.array(found.col_value),
                     value=value,
                     bound=min(info.mip_dual_bound, value) if self._whole else value,
-                    column_duals=np.array(found.col_dual),
+                    row_duals=np.array(found.row_dual),
                 )
             highs.clearSolver()  # A warm start can fail where a cold one does not.
         raise hk.InputError(
