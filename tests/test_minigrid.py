@@ -5,6 +5,7 @@ import pytest
 from systems import ECONOMICS, battery, diesel, renewable, series, study, trace
 
 import hybridkit as hk
+from hybridkit._registry import registry
 
 CONVERTER = {"model": "converter", "rated_kw": 4, "to_ac_efficiency": 0.8, "to_dc_efficiency": 0.5}
 
@@ -116,6 +117,34 @@ def test_the_demand_charge_follows_each_month_s_peak():
     grid = {"model": "grid", "import_price_per_kwh": 0, "demand_charge_per_kw": 2}
     result = study(load, {"grid": grid}, economics=ECONOMICS).simulate()
     assert result.metrics["npc"] == pytest.approx(2 * (7 + 3 + 9 * 1 + 5) * 10)
+
+
+@pytest.mark.parametrize(("days", "months"), [(7, 365 / 31), (31, 365 / 31), (365, 12)])
+def test_a_month_that_is_covered_in_part_pays_that_part_of_the_demand_charge(days, months):
+    grid = {"model": "grid", "import_price_per_kwh": 0, "demand_charge_per_kw": 1}
+    load = {"data": series([10] * 24 * days, start="2021-07-15")}
+    result = study([], {"grid": grid}, load=load, economics=ECONOMICS).simulate()
+    assert result.metrics["npc"] == pytest.approx(10 * months * 10)
+
+
+def test_an_optimizer_is_told_how_many_steps_a_design_takes(monkeypatch):
+    monkeypatch.setattr(registry(), "plugins", list(registry().plugins))
+
+    class Asking(hk.Optimizer):
+        def search(self, problem):
+            problem.evaluate(problem.lower[None])
+            return hk.Finding(details={"steps": problem.steps})
+
+    hk.register("asking")(Asking)
+    made = study(
+        [1, 1, 1],
+        {"d": diesel({"choices": [2, 3]})},
+        load={"growth_per_year": 0.01},
+        economics=ECONOMICS,
+        search={"optimizer": "asking"},
+        scenarios={"vary": {"load.scale": [1, 1.1]}},
+    )
+    assert made.optimize().search["details"]["steps"] == 3 * 10 * 2
 
 
 def test_random_outages_have_the_stated_number_and_length():

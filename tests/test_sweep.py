@@ -108,7 +108,7 @@ def test_a_varied_range_and_the_size_chosen_in_it_are_two_columns(study):
 
 def test_cases_file_completes_the_study_and_its_text_stays_text(study):
     study.write_text(STUDY.replace('file = "load.csv"', ""), encoding="utf-8")
-    rows = "name;_note;load.file;diesel.fuel_price\n007;=1+1;load.csv;1,5\nÅs;;load.csv;\n"
+    rows = "Name;_note;Load.file;diesel.fuel_price\n007;=1+1;load.csv;1,5\nÅs;;load.csv;\n"
     study.with_name("sites.csv").write_text(rows, encoding="utf-8")
     run = command("--cases", "sites.csv", "--vary", "load.scale=1..2", "--out", "out")
     assert run.exit_code == 0, run.stderr

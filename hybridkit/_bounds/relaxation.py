@@ -33,7 +33,6 @@ class StudyRelaxation:
         self._variables, self._search, self._threads = variables, search, threads
         self._books = Books(evaluator, _simulated_years(evaluator, variables))
         self._parts = [Part(self._books, name, variables) for name in evaluator.system.components]
-        self.steps = self._books.years * len(evaluator.system.site.times)
 
     @cached_property
     def roles(self) -> Sequence[Role]:
@@ -56,6 +55,10 @@ class StudyRelaxation:
     def programme(self, form: Literal["hourly", "yearly"]) -> Programme:
         hourly = {"hourly": True, "yearly": False}[form]
         return Writer(self._books, self._parts, self._variables, self._search, hourly).programme()
+
+
+def simulated_steps(evaluator: Evaluator, variables: Sequence[Variable]) -> int:
+    return _simulated_years(evaluator, variables) * len(evaluator.system.site.times)
 
 
 def _simulated_years(evaluator: Evaluator, variables: Sequence[Variable]) -> int:

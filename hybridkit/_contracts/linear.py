@@ -83,10 +83,6 @@ class Relaxation(Protocol):
     """An easier problem, in which every design does at least as well as it really does."""
 
     @property
-    def steps(self) -> int:
-        """How many are simulated for one design, over all its years: the price of a proof."""
-
-    @property
     def roles(self) -> Sequence[Literal["size", "setting", "unused"]]:
         """By coordinate. A box has a bound only once all its settings are down to one value."""
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import attrs
 import numpy as np
 
+from hybridkit._bounds.relaxation import simulated_steps
 from hybridkit._data import Array
 from hybridkit._engine.choice import Engine
 from hybridkit._engine.evaluator import Designs
@@ -77,7 +78,8 @@ class Ensemble:
         def relax() -> NoReturn:
             raise InputError("With [scenarios], there are no bounds and no linear form.")
 
-        return Problem(self._variables, search, measure, self._families, progress, relax)
+        steps = sum(simulated_steps(study._evaluator, self._variables) for study in self.studies)
+        return Problem(self._variables, search, measure, self._families, progress, relax, steps)
 
     def evaluate(
         self,

@@ -85,6 +85,7 @@ class Problem:
         families: Mapping[str, str] | None = None,
         progress: Progress | None = None,
         relax: Callable[[], Relaxation] | None = None,
+        steps: int = 0,
     ) -> None:
         self.variables = tuple(variables)
         self.integer = np.array([v.levels is not None for v in variables], dtype=bool)
@@ -97,6 +98,8 @@ class Problem:
         self.rng = np.random.default_rng(search.seed)
         self.evaluations = 0
         """Designs simulated so far. One that comes again is not simulated or counted again."""
+        self.steps = steps
+        """How many are simulated for one design, over all its years and scenarios."""
         self.max_evaluations = search.max_evaluations
         self.max_seconds = search.max_seconds
         self._search, self._measure, self._progress = search, measure, progress

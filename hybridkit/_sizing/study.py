@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
-from hybridkit._bounds.relaxation import StudyRelaxation
+from hybridkit._bounds.relaxation import StudyRelaxation, simulated_steps
 from hybridkit._engine.choice import Engine
 from hybridkit._engine.evaluator import BatchOutcome, Designs, Evaluator
 from hybridkit._errors import InputError, collecting, located, warn
@@ -183,6 +183,7 @@ class Study:
                     self._evaluator, assembly.variables, assembly.search, threads
                 )
             ),
+            simulated_steps(self._evaluator, assembly.variables),
         )
         return run_search(problem, optimizer)
 

@@ -48,6 +48,12 @@ def lists(vary: Mapping[str, Any]) -> dict[str, list[Any]]:
     return found
 
 
+def _heading(text: str) -> str:
+    """Keys are in lower case, but a spreadsheet's headings seldom are. Components keep theirs."""
+    first, dot, rest = text.strip().partition(".")
+    return (first.lower() if first.lower() in (*TOP_KEYS, "weight") else first) + dot + rest
+
+
 class Variants:
     def __init__(self, rows: Rows, vary: Mapping[str, Any]) -> None:
         self.vary = lists(vary)
@@ -55,7 +61,7 @@ class Variants:
         self.columns: Mapping[str, Sequence[Any]] = {}
         """The listed rows, by column. None leaves a key as the study has it."""
         if isinstance(rows, Table):
-            self.columns = {name.strip(): cells for name, cells in rows.columns.items()}
+            self.columns = {_heading(name): cells for name, cells in rows.columns.items()}
         elif rows:
             flat = [dotted(row) for row in rows]
             keys = dict.fromkeys(key for row in flat for key in row)

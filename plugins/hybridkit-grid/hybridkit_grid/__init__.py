@@ -79,6 +79,11 @@ class Grid(hk.Dispatchable):
         if self.demand_charge_per_kw is not None:
             months = np.asarray(site.times.year * 12 + site.times.month)
             found["month_ends"] = np.append(months[1:] != months[:-1], True).astype(float)
+            # A month that the data covers in part is billed for that part.
+            _, month, steps = np.unique(months, return_inverse=True, return_counts=True)
+            days = np.where(site.times.month == 2, 28, site.times.days_in_month)
+            covered = np.minimum(steps[month] * site.step_hours / (24 * days), 1.0)
+            found["billed"] = found["month_ends"] * covered
         return found
 
     def memory(self, step_hours: float) -> dict[str, Value]:
@@ -101,7 +106,7 @@ class Grid(hk.Dispatchable):
             now.tally("export_income", (imported - power_kw) * now.series["sell"])
         if self.demand_charge_per_kw is not None:
             peak, ends = np.maximum(now.memory["peak_kw"], imported), now.series["month_ends"]
-            now.tally("summed_monthly_peaks_kw", peak * (ends / now.hours))
+            now.tally("summed_monthly_peaks_kw", peak * (now.series["billed"] / now.hours))
             now.memory["peak_kw"] = peak * (1 - ends)
 
     def linear(self, site: hk.Site) -> hk.LinearSource:

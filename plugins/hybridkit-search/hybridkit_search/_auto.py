@@ -55,7 +55,7 @@ class Auto(hk.Optimizer):
 
     def search(self, problem: hk.Problem) -> hk.Finding | None:
         plan, several = _PLANS[self.effort], problem.objective_count > 1
-        years = _years(problem) if plan.proof else 1.0
+        years = max(problem.steps / hk.HOURS_PER_YEAR, 1.0) if plan.proof else 1.0
         if not plan.challenges:  # With few variables, a smaller population does as well.
             members = max(64, _ISLAND * len(problem.variables))
             plan = evolve(plan, members=min(plan.members, members))
@@ -75,14 +75,6 @@ class Auto(hk.Optimizer):
             _challenge(problem, pool + _mixes(problem, pool.x[0], plan), plan)
         provable = (problem.design_count or np.inf) * years <= plan.proof * _DESIGNS_PER_SIMULATION
         return prove(problem, plan.proof) if provable else None
-
-
-def _years(problem: hk.Problem) -> float:
-    """What a design costs to simulate, in hourly years, where the problem can tell."""
-    try:
-        return max(problem.relaxation().steps / hk.HOURS_PER_YEAR, 1.0)
-    except hk.InputError:
-        return 1.0
 
 
 def _scattered(problem: hk.Problem, islands: int, members: int) -> hk.Array:

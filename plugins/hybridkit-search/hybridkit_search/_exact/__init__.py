@@ -41,13 +41,12 @@ def prove(problem: hk.Problem, max_evaluations: int) -> hk.Finding:
     """
     if problem.design_count is None or problem.objective_count > 1:
         return hk.Finding()
-    if problem.design_count > min(max_evaluations, _FEW_DESIGNS):
+    allowance = max_evaluations // max(problem.steps / hk.HOURS_PER_YEAR, 1.0)
+    if problem.design_count > min(allowance, _FEW_DESIGNS):
         try:
-            relaxation = problem.relaxation()
-            years = max(relaxation.steps / hk.HOURS_PER_YEAR, 1.0)
-            tree = Tree(problem, relaxation, max_evaluations // years)
+            tree = Tree(problem, problem.relaxation(), allowance)
         except hk.InputError:
-            if problem.design_count > max_evaluations:
+            if problem.design_count > allowance:
                 return hk.Finding()
         else:
             return tree.search(seed=False)
