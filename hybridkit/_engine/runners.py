@@ -64,9 +64,8 @@ class Batch(np.ndarray[Any, Any]):
         return round(float(self), digits)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
-        knots = (knot for row in args[1:3] for knot in row)
-        if function is np.interp and any(map(np.ndim, knots)):  # NumPy's own takes one curve.
-            return interpolated(*args, **options)
+        if function is np.interp and any(np.ndim(knot) for row in args[1:3] for knot in row):
+            return interpolated(*args, **options)  # NumPy's own takes only one curve.
         return super().__array_function__(function, types, args, options)
 
 

@@ -64,7 +64,7 @@ def split(name: str, text: str) -> Grid:
     if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
-        delimiter = _delimiter([line for line in lines if line.strip() and line[0] != "#"])
+        delimiter = _delimiter([line for line in filter(str.strip, lines) if line[0] != "#"])
     if delimiter == " ":
         delimiter, lines = "\t", [_BLANKS.sub("\t", line.strip()) for line in lines]
     widths = {count + 1 for count in set(map(str.count, lines, repeat(delimiter)))}
