@@ -37,6 +37,11 @@ def _processor() -> tuple[str, str]:
         return llvm.get_host_cpu_name(), ""
 
 
+def has_wide_registers() -> bool:
+    with _LLVM_LOCK:
+        return "+avx512f" in _processor()[1]
+
+
 @lru_cache(maxsize=256)
 def compile_kernel(source: str) -> Callable[..., None]:
     import llvmlite.binding as llvm

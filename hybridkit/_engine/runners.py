@@ -10,7 +10,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from hybridkit._data import Array, Value
-from hybridkit._engine.compiler import compile_kernel
+from hybridkit._engine.compiler import compile_kernel, has_wide_registers
 from hybridkit._engine.frame import Frame, Key
 from hybridkit._engine.recording import Recorder, interpolated, never_in_place
 from hybridkit._engine.series import Bank
@@ -21,6 +21,8 @@ StepMaker = Callable[[Mapping[str, Value]], Stepping]
 """Gives the step for a batch of designs, from their inputs."""
 LANES = 16
 """Designs in a block: enough to hide the latency of a step, and few enough to stay in registers."""
+_LARGE_BATCH = 1024
+"""From here on spare lanes matter little, so a processor with wide registers gets twice as many."""
 _MIN_DESIGN_STEPS_PER_THREAD = 200_000
 
 
@@ -160,10 +162,11 @@ class Fused:
 
     def __init__(self, make_step: StepMaker, job: Job) -> None:
         self.recording = Recording(make_step, job)
-        self._kernels: dict[bool, tuple[Callable[..., None], Array]] = {}
+        self._kernels: dict[int, tuple[Callable[..., None], Array]] = {}
 
     def run(self, job: Job) -> dict[Key, Array]:
-        states = self._call(job, LANES, None)
+        wide = job.size >= _LARGE_BATCH and has_wide_registers()
+        states = self._call(job, LANES * (2 if wide else 1), None)
         return {key: states[slot, : job.size] for key, slot in self.recording.states.items()}
 
     def log(self, job: Job) -> dict[str, Array]:
@@ -173,11 +176,11 @@ class Fused:
 
     def _call(self, job: Job, lanes: int, log: Array | None) -> Array:
         recording, logging = self.recording, log is not None
-        if logging not in self._kernels:
+        if lanes not in self._kernels:
             logged = list(recording.logged.values()) if logging else []
             source, constants = kernel_source(recording.graph, recording.next, logged, lanes)
-            self._kernels[logging] = compile_kernel(source), recording.constants[constants]
-        kernel, values = self._kernels[logging]
+            self._kernels[lanes] = compile_kernel(source), recording.constants[constants]
+        kernel, values = self._kernels[lanes]
         blocks = -(-job.size // lanes)
         stride = blocks * lanes
         arrays = [job.banks[owner].arrays[name] for owner, name in recording.series]
