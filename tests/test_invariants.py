@@ -82,6 +82,8 @@ def test_a_result_depends_on_neither_batch_nor_threads(seed):
     pd.testing.assert_frame_equal(made.evaluate(designs, threads=3), whole, check_exact=True)
     parts = pd.concat(made.evaluate(designs[a:b]) for a, b in ((0, 1), (1, 18), (18, 1500)))
     pd.testing.assert_frame_equal(parts, whole, check_exact=True)
+    wide = made.evaluate(designs, ["npc", "lpsp"])  # With no metric that watches the steps.
+    pd.testing.assert_frame_equal(wide, whole[["npc", "lpsp"]], check_exact=True)
     alone = made.simulate(designs.iloc[7].to_dict()).metrics
     assert alone["npc"] == whole["npc"][7]
 

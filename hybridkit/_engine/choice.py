@@ -30,7 +30,8 @@ class Choice:
     def runner(self, job: Job) -> Runner:
         if self._runner is None:
             try:
-                fused = Fused(self._make_step, job)
+                # Metrics that watch the steps measured slower in wide blocks.
+                fused = Fused(self._make_step, job, may_widen=not self._system.observers)
                 self._check(fused.recording, job)
                 self._runner = fused if self._engine == "fused" else Direct(self._make_step)
             except (HybridkitError, Misbehaved, Stale):

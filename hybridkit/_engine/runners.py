@@ -160,12 +160,12 @@ class Recording:
 class Fused:
     """Records the step once, and runs it as machine code. Raises if it cannot be recorded."""
 
-    def __init__(self, make_step: StepMaker, job: Job) -> None:
-        self.recording = Recording(make_step, job)
+    def __init__(self, make_step: StepMaker, job: Job, may_widen: bool = False) -> None:
+        self.recording, self._may_widen = Recording(make_step, job), may_widen
         self._kernels: dict[int, tuple[Callable[..., None], Array]] = {}
 
     def run(self, job: Job) -> dict[Key, Array]:
-        wide = job.size >= _LARGE_BATCH and has_wide_registers()
+        wide = job.size >= _LARGE_BATCH and self._may_widen and has_wide_registers()
         states = self._call(job, LANES * (2 if wide else 1), None)
         return {key: states[slot, : job.size] for key, slot in self.recording.states.items()}
 
