@@ -138,7 +138,7 @@ def report(records):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("studies", nargs="*", type=Path, default=STUDIES)
-    parser.add_argument("--seeds", type=int, default=5, help="seeds for each optimizer")
+    parser.add_argument("--seeds", type=int, default=20, help="seeds for each optimizer")
     parser.add_argument("--auto-seeds", type=int, default=100, help="seeds for the default")
     parser.add_argument("--only", action="append", choices=CONTENDERS, help="may be repeated")
     parser.add_argument("--runs", type=Path, help="keep the runs in this file, and go on from it")
