@@ -25,7 +25,7 @@ def positions(stamps: Seconds, shift: int = 0) -> Seconds:
         return year * LEAP_YEAR + within + DAY * (within >= _MARCH)
     stamps = stamps + shift
     first, last = np.array([stamps.min(), stamps.max()], "datetime64[s]").astype("datetime64[Y]")
-    starts = np.arange(first, last + 2).astype("datetime64[s]").view(np.int64)
+    starts = np.arange(first, last + np.timedelta64(2, "Y")).astype("datetime64[s]").view(np.int64)
     year = np.searchsorted(starts, stamps, side="right") - 1
     within = stamps - starts[year]
     skips = (np.diff(starts) == YEAR)[year] & (within >= _MARCH)

@@ -42,7 +42,7 @@ def test_a_stored_result_opens_whole(stored):
     result = hk.Result.load(stored / "result")
     document = json.loads((stored / "result/result.json").read_text(encoding="utf-8"))
     assert {key: result.document[key] for key in document} == document
-    rows = pd.read_csv(stored / "result/series.csv", index_col=0, float_precision="round_trip")
+    rows = pd.read_csv(stored / "result/series.csv", index_col=0, dtype=str).map(float)
     assert (result.series[rows.columns].to_numpy() == rows.to_numpy()).all()
 
 

@@ -153,7 +153,8 @@ def _stamped(source: Source, reader: StampedReader, written: Written, columns: l
         local = stamps + round((source.utc_offset_hours or 0) * 3600) * (
             written.offsets is not None
         )
-        periods = local.view("datetime64[s]").astype(unit) - int(reader.stamps == "end")
+        counted = local.view("datetime64[s]").astype(unit).view(np.int64)
+        periods = (counted - int(reader.stamps == "end")).view(unit)
         timing.starts = periods.astype("datetime64[s]").view(np.int64)
     else:
         _to_standard_time(source, reader, written, timing)
