@@ -27,7 +27,7 @@ from hybridkit._engine import audit
 from hybridkit._engine.frame import Misbehaved
 from hybridkit._engine.ledger import Year, account, mean_year
 from hybridkit._engine.series import ModelSeries
-from hybridkit._engine.simulator import _grow_older
+from hybridkit._engine.simulator import grow_older
 from hybridkit._engine.system import assign
 from hybridkit._errors import InputError, PluginError
 from hybridkit._search.variables import Variable
@@ -224,7 +224,7 @@ class Variant:
             years.append(
                 Year({}, {name: account(name, model, totals | {**model.derived(totals)})}, {})
             )
-            _grow_older(years[-1], worn, age)
+            grow_older(years[-1], worn, age)
         return Built(model, [year.accounts[name] for year in (*years, mean_year(years))], scales)
 
     def _idle(self, model: Component) -> Accounts:

@@ -10,7 +10,6 @@ from hybridkit._bounds.boxes import Boxes
 from hybridkit._bounds.least import Books
 from hybridkit._bounds.parts import Part
 from hybridkit._bounds.programme import Writer
-from hybridkit._contracts.components import Generator
 from hybridkit._contracts.linear import Programme
 from hybridkit._data import Array
 from hybridkit._engine.evaluator import Evaluator
@@ -66,9 +65,5 @@ def _simulated_years(evaluator: Evaluator, variables: Sequence[Variable]) -> int
     system, keys = evaluator.system, {variable.key for variable in variables}
     designs = [{}, *({v.key: end} for v in variables if not v.size for end in v.ends())]
     ages = any(m.aged(0.5) is not m for d in designs for m in system.assign(d).components.values())
-    degrades = any(
-        model.degradation_per_year or f"{name}.degradation_per_year" in keys
-        for name, model in system.each(Generator)
-    )
-    differ = ages or degrades or system.demand.growth_per_year
+    differ = ages or system.grows_or_degrades(keys)
     return evaluator.economics.years if differ and evaluator.economics else 1

@@ -61,12 +61,7 @@ class Simulator:
                 for name, model in system.components.items()
                 if audit.of_type(name, "aged", model.aged(0.5), Component) is not model
             ]
-        generators = system.each(Generator)
-        degrades = any(
-            model.degradation_per_year or f"{name}.degradation_per_year" in sample
-            for name, model in generators
-        )
-        self.years = years if degrades or self.ageing or system.demand.growth_per_year else 1
+        self.years = years if self.ageing or system.grows_or_degrades(sample) else 1
         steps = len(system.site.times)
         self.chunk = max(64, min(_MAX_CHUNK, _MAX_DESIGN_STEPS // (steps * self.years)))
         if any(series.shared is None for series in self.series.values()):
@@ -95,7 +90,7 @@ class Simulator:
                 )
                 jobs.append(job)
                 if self.years > 1:
-                    _grow_older(years[-1], worn, age)
+                    grow_older(years[-1], worn, age)
             return Run(years, jobs[0])
 
     def log(self, run: Run) -> dict[str, Array]:
@@ -194,7 +189,7 @@ def _faults(end: Mapping[Key, Array]) -> list[Key]:
     return [key for key, values in end.items() if key[1] == "fault" and values.any()]
 
 
-def _grow_older(year: Year, worn: dict[str, Value], age: dict[str, Value]) -> None:
+def grow_older(year: Year, worn: dict[str, Value], age: dict[str, Value]) -> None:
     """Move on a year. A part that is replaced in the year starts again, at a fraction of a year."""
     for name in worn:
         assets = year.accounts[name].assets

@@ -1,6 +1,6 @@
 """Everything that is simulated, and how the values of a design are put into it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any, TypeVar
 
 import attrs
@@ -43,6 +43,13 @@ class System:
 
     def model(self, name: str) -> Stepper:
         return self.components.get(name) or self.observers.get(name) or self.strategy
+
+    def grows_or_degrades(self, keys: Container[str]) -> bool:
+        """Whether the load or a generator may change from year to year, if designs set `keys`."""
+        return bool(self.demand.growth_per_year) or any(
+            model.degradation_per_year or f"{name}.degradation_per_year" in keys
+            for name, model in self.each(Generator)
+        )
 
     def assign(self, design: Mapping[str, Any]) -> "System":
         """A copy with values, of any type, in place at keys such as "pv.rated_kw"."""

@@ -128,5 +128,5 @@ def _limit(goal: Goal, value: float) -> dict[str, Any]:
         "metric": goal.metric,
         "max" if goal.sign > 0 else "min": goal.limit,
         "value": value,
-        "holds": goal.sign * (value - goal.limit) <= 0,
+        "holds": goal.holds(value),
     }

@@ -6,6 +6,7 @@ from typing import Literal
 from attrs import Factory, frozen
 
 from hybridkit._contracts.model import Model
+from hybridkit._data import Value
 from hybridkit._errors import InputError
 from hybridkit._parameters import parameter
 
@@ -32,6 +33,10 @@ class Goal:
     metric: str
     sign: float
     limit: float = 0.0
+
+    def holds(self, value: Value) -> Value:
+        """Whether a value, or each of an array, keeps to the limit. NaN never does."""
+        return self.sign * (value - self.limit) <= 0
 
 
 @frozen

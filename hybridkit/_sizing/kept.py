@@ -29,7 +29,7 @@ def described_designs(
         found |= evaluate(designs, worst)
     feasible = np.ones(len(designs), dtype=bool)
     for goal in limits:
-        feasible &= goal.sign * (found[goal.metric] - goal.limit) <= 0
+        feasible &= goal.holds(found[goal.metric])
     main = {*DEFAULTS["sampled_metrics"], *(g.metric for g in assembly.search.objectives + limits)}
     kept: dict[str, Any] = {}
     first = 0

@@ -98,7 +98,7 @@ def limits(search: Search, outcome: BatchOutcome) -> list[dict[str, Any]]:
                 "metric": goal.metric,
                 "max" if goal.sign > 0 else "min": goal.limit,
                 "value": value,
-                "holds": goal.sign * (value - goal.limit) <= 0,
+                "holds": goal.holds(value),
             }
         )
     return found

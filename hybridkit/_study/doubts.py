@@ -130,7 +130,7 @@ def of_search(assembly: Assembly, outcome: BatchOutcome) -> Iterator[str]:
 
 
 def _holds(search: Search, outcome: BatchOutcome) -> list[bool]:
-    return [g.sign * (outcome.metric(g.metric)[0] - g.limit) <= 0 for g in search.constraints]
+    return [goal.holds(outcome.metric(goal.metric)[0]) for goal in search.constraints]
 
 
 def _free_sizes(
